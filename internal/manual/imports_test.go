@@ -29,7 +29,7 @@ var (
 		"both":      "sketch localendpoint demo",
 		"engine":    "traverse",
 		"front":     "results compare server cli cmd",
-		"tool":      "bench release manual sharedtest testweb testendpoint",
+		"tool":      "bench promised release manual sharedtest testweb testendpoint",
 	}
 	mayUse = map[string]string{
 		"algorithm": "base",
