@@ -32,7 +32,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/ldwalk/ldwalk/internal/pathsyntax"
+	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ldwalk/ldwalk/internal/pathsyntax"
+	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 )
 
 // These keep the worst path that is accepted to about a second of compiling.

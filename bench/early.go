@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/compare"
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/app/compare"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 

@@ -9,11 +9,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/graph"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/demo/site"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
+	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/minheap"
-	"github.com/ldwalk/ldwalk/internal/publish"
-	"github.com/ldwalk/ldwalk/internal/syntax"
-	"github.com/ldwalk/ldwalk/internal/testweb"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
@@ -85,7 +85,7 @@ func batchAStar(web *testweb.Web, q testweb.Query, k int) (int, error) {
 				triples := new([]rdf.Triple)
 				documents[v.node] = triples
 				requests++
-				fetches.Go(func() error { return fetchDocument(client, onLoopback(mirrors, publish.URL(v.node)), triples) })
+				fetches.Go(func() error { return fetchDocument(client, onLoopback(mirrors, site.URL(v.node)), triples) })
 			}
 		}
 		if err := fetches.Wait(); err != nil {

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 )
 
 const page = "docs/benchmarks.md"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/results"
+	"github.com/ldwalk/ldwalk/internal/app/results"
 )
 
 // table is a Markdown table, and a paragraph to follow it.

@@ -13,9 +13,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ldwalk/ldwalk/internal/publish"
-	"github.com/ldwalk/ldwalk/internal/results"
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/app/results"
+	"github.com/ldwalk/ldwalk/internal/demo/site"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -52,7 +52,7 @@ func (b *bench) race(t *table, q testweb.Query) error {
 		for _, hit := range needed {
 			if path, ok := strings.CutPrefix(hit.URL, origin); ok && hit.Document {
 				triples, _ := b.sites[name].Document(hit.URL)
-				bodies[path] = publish.NTriples(triples)
+				bodies[path] = site.NTriples(triples)
 			}
 		}
 		server := lightServer(func(path string) []byte { return bodies[path] })

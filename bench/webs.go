@@ -9,20 +9,20 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/publish"
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/demo/site"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 )
 
 // sites are the graphs read so far, by name.
-type sites map[string]*publish.Site
+type sites map[string]*site.Site
 
-func (b *bench) site(name string) (*publish.Site, error) {
+func (b *bench) site(name string) (*site.Site, error) {
 	if b.sites[name] == nil {
 		triples, err := testweb.ReadGraph(b.data, name)
 		if err != nil {
 			return nil, err
 		}
-		b.sites[name] = publish.NewSite(triples, nil)
+		b.sites[name] = site.NewSite(triples, nil)
 	}
 	return b.sites[name], nil
 }

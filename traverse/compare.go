@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/defaults"
-	"github.com/ldwalk/ldwalk/internal/fetch"
-	"github.com/ldwalk/ldwalk/internal/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/defaults"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
 // Trial is one run of a comparison.
@@ -53,9 +53,9 @@ func Compare[T Answer | Row](ctx context.Context, e *Engine, workers []int, ask 
 	whole := e.With(Search{Workers: most, MaxRequests: settings.MaxRequests, Untrusted: settings.Untrusted})
 	named := ask(ctx, e).work.question.named // a run does nothing until it is ranged over
 	return newRun(ctx, whole, question{named: named}, func(w *work, yield func(Trial) bool) (err error) {
-		var tape *fetch.Tape
+		var tape *client.Tape
 		if w.run != nil {
-			if tape, err = fetch.NewTape(w.ctx, e.client.Open(w.run)); err != nil {
+			if tape, err = client.NewTape(w.ctx, e.client.Open(w.run)); err != nil {
 				return err
 			}
 			defer func() { err = cmp.Or(tape.Close(), err) }()
@@ -95,7 +95,7 @@ func (w *work) adopt(r Report) {
 	}
 }
 
-func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *fetch.Tape, ask func(context.Context, *Engine) *Run[T]) (trial Trial, err error) {
+func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *client.Tape, ask func(context.Context, *Engine) *Run[T]) (trial Trial, err error) {
 	trial = Trial{Algorithm: e.search.Algorithm, Workers: e.search.Workers}
 	if tape != nil {
 		if e, err = e.contestant(tape); err != nil {
@@ -131,7 +131,7 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *fetch.Tape, 
 
 // contestant returns an engine with the sources of e, that has learnt nothing yet
 // and whose network is the tape.
-func (e *Engine) contestant(tape *fetch.Tape) (*Engine, error) {
+func (e *Engine) contestant(tape *client.Tape) (*Engine, error) {
 	config := e.client.Config()
 	config.Relay, config.Cache, config.Outer, config.Retries = tape, nil, nil, 0
 	if e.options.Replay != "" || e.options.Offline {
@@ -149,6 +149,6 @@ func (e *Engine) contestant(tape *fetch.Tape) (*Engine, error) {
 }
 
 // writeOnly keeps what a trial learns for the cache and the recording, and from other trials.
-type writeOnly struct{ fetch.Memo }
+type writeOnly struct{ client.Memo }
 
 func (writeOnly) Recall(string) ([]byte, bool) { return nil, false }

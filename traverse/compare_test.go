@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 

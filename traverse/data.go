@@ -3,13 +3,13 @@ package traverse
 import (
 	"context"
 
-	"github.com/ldwalk/ldwalk/internal/defaults"
-	"github.com/ldwalk/ldwalk/internal/deref"
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/ledger"
-	"github.com/ldwalk/ldwalk/internal/local"
-	"github.com/ldwalk/ldwalk/internal/recording"
-	"github.com/ldwalk/ldwalk/internal/source"
+	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/internal/core/defaults"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/web/recording"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -27,7 +27,7 @@ func (e *Engine) openData() (err error) {
 // through the engine's cache and guards.
 func (e *Engine) fileOptions(ctx context.Context) local.OpenOptions {
 	book := &ledger.Ledger{MaxRequests: int64(bound(e.search.MaxRequests, defaults.MaxRequests))}
-	client := e.client.Open(source.NewRun(graph.Labels{}, book, 1))
+	client := e.client.Open(lookup.NewRun(graph.Labels{}, book, 1))
 	return local.OpenOptions{
 		LoadContext: func(url string) ([]byte, string, error) { return deref.LoadContext(ctx, client, url) },
 		Recording:   e.readRecording,

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/product"
-	"github.com/ldwalk/ldwalk/internal/search"
+	"github.com/ldwalk/ldwalk/internal/algo/astar"
+	"github.com/ldwalk/ldwalk/internal/algo/product"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 )
 
 // deadEnd says which step of a search with no answer matched nothing, and what was there instead.
-func (w *work) deadEnd(s *search.Search) string {
+func (w *work) deadEnd(s *astar.Search) string {
 	end, ok := s.DeadEnd()
 	if !ok {
 		return ""
@@ -31,7 +31,7 @@ func (w *work) deadEnd(s *search.Search) string {
 }
 
 // instead returns a sentence on what one node of a dead end has. The lead goes before the list.
-func (w *work) instead(end search.DeadEnd, lead string) string {
+func (w *work) instead(end astar.DeadEnd, lead string) string {
 	// The last nodes are the likeliest to be still at hand.
 	for _, node := range end.Nodes[max(len(end.Nodes)-surveyed, 0):] {
 		if labels := w.view.Survey(w.ctx, node); len(labels) > 0 {

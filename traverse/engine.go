@@ -11,14 +11,16 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
+
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/ldwalk/ldwalk/internal/defaults"
+	"github.com/ldwalk/ldwalk/internal/core/defaults"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/demo"
-	"github.com/ldwalk/ldwalk/internal/fetch"
-	"github.com/ldwalk/ldwalk/internal/local"
-	"github.com/ldwalk/ldwalk/internal/source"
+	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/internal/version"
+	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
 // Engine answers questions over one set of sources. Its runs share one cache and
@@ -31,9 +33,9 @@ type Engine struct {
 // shared is what an Engine has in common with those that With makes of it.
 type shared struct {
 	options Options
-	client  *fetch.Client
+	client  *client.Client
 	graph   *local.Graph  // the local files, or nil
-	source  source.Source // nil if the local files are all there is
+	source  lookup.Source // nil if the local files are all there is
 
 	life    context.Context // ends with Close
 	end     context.CancelCauseFunc
@@ -91,32 +93,32 @@ func (e *Engine) open() error {
 }
 
 // connect makes the client, once the sources have added what they need to its configuration.
-func (e *Engine) connect(config fetch.Config) (err error) {
+func (e *Engine) connect(config client.Config) (err error) {
 	if config.Relay != nil && config.Remote != nil {
 		return errCompareOnFleet
 	}
-	if e.client, err = fetch.New(config); err == nil {
+	if e.client, err = client.New(config); err == nil {
 		e.onClose(func() error { e.client.Close(); return nil })
 	}
 	return err
 }
 
-func clientConfig(o Options) (fetch.Config, error) {
+func clientConfig(o Options) (client.Config, error) {
 	agent := fmt.Sprintf("ldwalk/%s (Linked Data query engine; +https://github.com/ldwalk/ldwalk", version.String())
 	if o.Contact != "" {
 		agent += "; " + o.Contact
 	}
 	if !httpguts.ValidHeaderFieldValue(agent) || strings.ContainsAny(o.Contact, "()") {
-		return fetch.Config{}, fmt.Errorf("the contact %q cannot go into a User-Agent: give an e-mail address or a URL", o.Contact)
+		return client.Config{}, fmt.Errorf("the contact %q cannot go into a User-Agent: give an e-mail address or a URL", o.Contact)
 	}
 	for origin, header := range o.Headers {
 		for name, values := range header {
 			if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(strings.Join(values, ",")) {
-				return fetch.Config{}, fmt.Errorf("a header for %s has characters that HTTP does not allow", fetch.Redact(origin))
+				return client.Config{}, fmt.Errorf("a header for %s has characters that HTTP does not allow", weburl.Redact(origin))
 			}
 		}
 	}
-	return fetch.Config{
+	return client.Config{
 		UserAgent:    agent + ")",
 		PerHost:      bound(o.PerHost, defaults.PerHost),
 		Rate:         bound(o.Rate, defaults.Rate),

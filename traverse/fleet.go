@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/ldwalk/ldwalk/internal/defaults"
-	"github.com/ldwalk/ldwalk/internal/deref"
-	"github.com/ldwalk/ldwalk/internal/fetch"
-	"github.com/ldwalk/ldwalk/internal/fleet"
+	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/internal/core/defaults"
+	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/internal/web/fleet"
 )
 
 // Fleet names a NATS server with JetStream, on which engines meet workers. See [Work].
@@ -59,7 +59,7 @@ func (o *Options) habits() fleet.Habits {
 }
 
 // openFleet connects to the fleet, if there is one, and has the client send it the documents.
-func (e *Engine) openFleet(config *fetch.Config) error {
+func (e *Engine) openFleet(config *client.Config) error {
 	o := &e.options
 	if o.Fleet.URL == "" {
 		return nil

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 

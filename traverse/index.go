@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ldwalk/ldwalk/internal/blockfile"
-	"github.com/ldwalk/ldwalk/internal/index"
-	"github.com/ldwalk/ldwalk/internal/local"
-	"github.com/ldwalk/ldwalk/internal/sketch"
+	"github.com/ldwalk/ldwalk/internal/store/blockfile"
+	"github.com/ldwalk/ldwalk/internal/store/index"
+	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/store/sketch"
 )
 
 // IndexOptions says how to build an index. The zero value is ready to use.

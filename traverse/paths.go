@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/kpaths"
+	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

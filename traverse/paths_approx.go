@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/kpaths"
-	"github.com/ldwalk/ldwalk/internal/ledger"
-	"github.com/ldwalk/ldwalk/internal/sketch"
+	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/store/sketch"
 )
 
 func (e *Engine) checkApprox(o PathOptions) error {

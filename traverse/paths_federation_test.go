@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/sharedtest"
-	"github.com/ldwalk/ldwalk/internal/testendpoint"
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/dev/sharedtest"
+	"github.com/ldwalk/ldwalk/internal/dev/testendpoint"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )

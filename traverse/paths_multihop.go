@@ -1,10 +1,10 @@
 package traverse
 
 import (
-	"github.com/ldwalk/ldwalk/internal/expand"
-	"github.com/ldwalk/ldwalk/internal/local"
-	"github.com/ldwalk/ldwalk/internal/multihop"
-	"github.com/ldwalk/ldwalk/internal/source"
+	"github.com/ldwalk/ldwalk/internal/core/expand"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/web/multihop"
 )
 
 func init() {
@@ -19,7 +19,7 @@ func init() {
 // scout lets the endpoints that can search several hops do so. It comes before any
 // look-up. With the Web among the sources, its documents would set the pace anyway.
 func (p *pathFinder) scout() {
-	union, ok := p.engine.source.(source.Union)
+	union, ok := p.engine.source.(lookup.Union)
 	if !ok || p.engine.options.readsWeb() {
 		return
 	}

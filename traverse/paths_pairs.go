@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/kpaths"
-	"github.com/ldwalk/ldwalk/internal/ledger"
+	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

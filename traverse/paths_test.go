@@ -11,12 +11,12 @@ import (
 	"testing"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/blockfile"
-	"github.com/ldwalk/ldwalk/internal/index"
-	"github.com/ldwalk/ldwalk/internal/local"
-	"github.com/ldwalk/ldwalk/internal/sketch"
-	"github.com/ldwalk/ldwalk/internal/testendpoint"
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/dev/testendpoint"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
+	"github.com/ldwalk/ldwalk/internal/store/blockfile"
+	"github.com/ldwalk/ldwalk/internal/store/index"
+	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/store/sketch"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )

@@ -5,9 +5,9 @@ import (
 	"errors"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/product"
-	"github.com/ldwalk/ldwalk/internal/search"
+	"github.com/ldwalk/ldwalk/internal/algo/astar"
+	"github.com/ldwalk/ldwalk/internal/algo/product"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -23,7 +23,7 @@ type Answer struct {
 	Requests int
 
 	names   graph.Names
-	witness search.Answer
+	witness astar.Answer
 }
 
 // Path spells out the witness: the steps from the start to the answer.
@@ -42,10 +42,10 @@ func (e *Engine) Query(ctx context.Context, start rdf.Term, path *automaton.Auto
 	return newRun(ctx, e, q, func(w *work, yield func(Answer) bool) error {
 		from, options := w.node(start), w.searchOptions()
 		options.Limit = e.search.Limit
-		s := search.New(w.view, product.Bind(w.view, path), from, options)
+		s := astar.New(w.view, product.Bind(w.view, path), from, options)
 		defer s.Close()
 		names := w.names()
-		hand := func(found search.Answer) bool {
+		hand := func(found astar.Answer) bool {
 			answer := Answer{
 				Node: names.Term(found.Node), Length: found.Length, Shortest: found.Shortest,
 				Requests: int(w.book.Requests.Load()), names: names, witness: found,
@@ -69,10 +69,10 @@ func (e *Engine) Query(ctx context.Context, start rdf.Term, path *automaton.Auto
 }
 
 // searchOptions returns the run's settings for a search, but for its limit.
-func (w *work) searchOptions() search.Options {
+func (w *work) searchOptions() astar.Options {
 	settings := w.engine.search
-	return search.Options{
-		Algorithm: map[Algorithm]search.Algorithm{BFS: search.BFS, DFS: search.DFS}[settings.Algorithm],
+	return astar.Options{
+		Algorithm: map[Algorithm]astar.Algorithm{BFS: astar.BFS, DFS: astar.DFS}[settings.Algorithm],
 		AnyOrder:  settings.AnyOrder,
 		LateEdges: w.engine.options.TrustAll && w.engine.options.readsWeb(),
 		MaxLength: settings.MaxLength,
@@ -90,13 +90,13 @@ func (w *work) names() graph.Names {
 
 // drive hands out the answers of s until it is done, hand says no, or the view
 // cannot go on. Then what was already in hand still comes out.
-func (w *work) drive(s *search.Search, hand func(search.Answer) bool) (stopped error) {
+func (w *work) drive(s *astar.Search, hand func(astar.Answer) bool) (stopped error) {
 	for {
 		found, status := s.Next()
 		switch {
-		case status == search.Done:
+		case status == astar.Done:
 			return nil
-		case status == search.Found:
+		case status == astar.Found:
 			if !hand(found) {
 				return nil
 			}

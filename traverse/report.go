@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 )
 
 // Report says what a run took, and how far its result can be trusted. As JSON it

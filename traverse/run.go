@@ -9,12 +9,13 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/defaults"
-	"github.com/ldwalk/ldwalk/internal/expand"
-	"github.com/ldwalk/ldwalk/internal/fetch"
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/ledger"
-	"github.com/ldwalk/ldwalk/internal/source"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
+
+	"github.com/ldwalk/ldwalk/internal/core/defaults"
+	"github.com/ldwalk/ldwalk/internal/core/expand"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -45,7 +46,7 @@ type work struct {
 	// These are set while the run's produce function is running, and are for it alone.
 	ctx  context.Context
 	view graph.View
-	run  *source.Run // nil on a local graph
+	run  *lookup.Run // nil on a local graph
 
 	mu          sync.Mutex
 	expander    *expand.Expander // nil on a local graph
@@ -139,7 +140,7 @@ func (w *work) open() {
 		w.view = e.graph.View()
 		return
 	}
-	run := source.NewRun(w.question.labels, &w.book, bound(e.search.Workers, defaults.Workers))
+	run := lookup.NewRun(w.question.labels, &w.book, bound(e.search.Workers, defaults.Workers))
 	if !e.search.Untrusted {
 		for _, node := range w.question.named {
 			if node.Kind() == rdf.KindIRI {
@@ -183,8 +184,8 @@ func (w *work) finish(parent context.Context, err error) error {
 // node returns the ID of a node that the user named. Credentials in an IRI are for
 // its server, and no part of its name.
 func (w *work) node(t rdf.Term) graph.ID {
-	if t.Kind() == rdf.KindIRI && w.expander != nil && fetch.IsWeb(t.Value()) {
-		t = rdf.IRI(fetch.Redact(t.Value()))
+	if t.Kind() == rdf.KindIRI && w.expander != nil && weburl.IsWeb(t.Value()) {
+		t = rdf.IRI(weburl.Redact(t.Value()))
 	}
 	return w.view.ID(t)
 }

@@ -3,15 +3,15 @@ package traverse
 import (
 	"errors"
 
-	"github.com/ldwalk/ldwalk/internal/deref"
-	"github.com/ldwalk/ldwalk/internal/endpoints"
-	"github.com/ldwalk/ldwalk/internal/endpoints/publishers"
-	"github.com/ldwalk/ldwalk/internal/fetch"
-	"github.com/ldwalk/ldwalk/internal/source"
+	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/endpoints"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/internal/web/publishers"
 )
 
 // openSources makes the client, and the union of all that the options name.
-func (e *Engine) openSources(config fetch.Config) error {
+func (e *Engine) openSources(config client.Config) error {
 	o := &e.options
 	directory, err := endpoints.NewDirectory(endpoints.Settings{
 		Endpoints: o.Endpoints, Fallbacks: o.Fallbacks, Mode: publishers.Mode(o.FallbackMode),
@@ -27,7 +27,7 @@ func (e *Engine) openSources(config fetch.Config) error {
 	if err := e.connect(config); err != nil {
 		return err
 	}
-	var union source.Union
+	var union lookup.Union
 	if len(o.Data) > 0 {
 		if err := e.openData(); err != nil {
 			return err

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/graph"
-	"github.com/ldwalk/ldwalk/internal/pathsyntax"
-	"github.com/ldwalk/ldwalk/internal/sparql"
+	"github.com/ldwalk/ldwalk/internal/algo/sparql"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ldwalk/ldwalk/internal/testendpoint"
-	"github.com/ldwalk/ldwalk/internal/testweb"
+	"github.com/ldwalk/ldwalk/internal/dev/testendpoint"
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 

@@ -1,7 +1,7 @@
 package traverse
 
 import (
-	"github.com/ldwalk/ldwalk/internal/graph"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

@@ -6,13 +6,13 @@ import (
 	"maps"
 	"os"
 
-	"github.com/ldwalk/ldwalk/internal/cache"
-	"github.com/ldwalk/ldwalk/internal/fetch"
-	"github.com/ldwalk/ldwalk/internal/recording"
+	"github.com/ldwalk/ldwalk/cache"
+	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/internal/web/recording"
 )
 
 // openStorage puts the cache, and a recording or a replay, into the client's configuration.
-func (e *Engine) openStorage(config *fetch.Config) (err error) {
+func (e *Engine) openStorage(config *client.Config) (err error) {
 	o := &e.options
 	if err := o.checkStorage(); err != nil {
 		return err
@@ -56,7 +56,7 @@ func (o *Options) checkStorage() error {
 	return nil
 }
 
-func (e *Engine) openCache(config *fetch.Config) error {
+func (e *Engine) openCache(config *client.Config) error {
 	o := &e.options
 	c, err := cache.New(cache.Options{
 		Dir: o.CacheDir, Size: bound(o.CacheSize, cache.DefaultSize), MaxAge: o.MaxAge, Offline: o.Offline,
@@ -70,7 +70,7 @@ func (e *Engine) openCache(config *fetch.Config) error {
 	return nil
 }
 
-func (e *Engine) openReplay(config *fetch.Config) error {
+func (e *Engine) openReplay(config *client.Config) error {
 	replay, err := recording.Open(e.life, e.options.Replay, config.MaxBody)
 	if err != nil {
 		return fmt.Errorf("cannot replay: %w", err)

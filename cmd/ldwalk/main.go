@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/ldwalk/ldwalk/internal/cli"
+	"github.com/ldwalk/ldwalk/internal/app/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

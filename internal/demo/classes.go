@@ -4,7 +4,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/publish"
+	"github.com/ldwalk/ldwalk/internal/demo/site"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -19,7 +19,7 @@ func Mirrors() map[string]string {
 }
 
 // classes gives each of those a label, and no link to go on by.
-var classes = sync.OnceValue(func() *publish.Site {
+var classes = sync.OnceValue(func() *site.Site {
 	var labels []rdf.Triple
 	seen := map[rdf.Term]bool{}
 	for _, triples := range Graphs() {
@@ -31,5 +31,5 @@ var classes = sync.OnceValue(func() *publish.Site {
 			}
 		}
 	}
-	return publish.NewSite(labels, nil)
+	return site.NewSite(labels, nil)
 })

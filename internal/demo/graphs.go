@@ -6,9 +6,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/localendpoint"
-	"github.com/ldwalk/ldwalk/internal/publish"
-	"github.com/ldwalk/ldwalk/internal/syntax"
+	"github.com/ldwalk/ldwalk/internal/demo/endpoint"
+	"github.com/ldwalk/ldwalk/internal/demo/site"
+	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -41,10 +41,10 @@ func Graphs() map[string][]rdf.Triple {
 	return graphs
 }
 
-var sites = sync.OnceValue(func() map[string]*publish.Site {
-	sites := map[string]*publish.Site{}
+var sites = sync.OnceValue(func() map[string]*site.Site {
+	sites := map[string]*site.Site{}
 	for host, triples := range Graphs() {
-		sites[host] = publish.NewSite(triples, func(rdf.Triple) bool { return host != placeHost })
+		sites[host] = site.NewSite(triples, func(rdf.Triple) bool { return host != placeHost })
 	}
 	return sites
 })
@@ -54,7 +54,7 @@ const placesVoID = `@prefix void: <http://rdfs.org/ns/void#> .
 <#places> a void:Dataset ; void:uriSpace "http://` + placeHost + `/" ; void:sparqlEndpoint </sparql> .
 `
 
-var placesEndpoint = sync.OnceValue(func() *localendpoint.Endpoint { return localendpoint.New(read(placeHost)) })
+var placesEndpoint = sync.OnceValue(func() *endpoint.Endpoint { return endpoint.New(read(placeHost)) })
 
 // read parses a host's file. A node of the host with no label there is labelled by its name.
 func read(host string) (triples []rdf.Triple) {

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/publish"
+	"github.com/ldwalk/ldwalk/internal/demo/site"
 )
 
 // Web is the sample web, being served.
@@ -47,23 +47,23 @@ func serve(rw http.ResponseWriter, r *http.Request) {
 		_, _ = rw.Write([]byte(placesVoID))
 		return
 	}
-	site, url := sites()[r.Host], "http://"+r.Host+r.URL.RequestURI()
+	published, url := sites()[r.Host], "http://"+r.Host+r.URL.RequestURI()
 	for origin, mirror := range Mirrors() {
 		if rest, ok := strings.CutPrefix(url, mirror); ok {
-			site, url = classes(), origin+rest
+			published, url = classes(), origin+rest
 		}
 	}
-	if site == nil {
+	if published == nil {
 		http.NotFound(rw, r)
 		return
 	}
-	triples, ok := site.Document(url)
+	triples, ok := published.Document(url)
 	if !ok {
 		http.NotFound(rw, r)
 		return
 	}
 	rw.Header().Set("Content-Type", "text/turtle")
-	_, _ = rw.Write(publish.NTriples(triples))
+	_, _ = rw.Write(site.NTriples(triples))
 }
 
 // Dial connects to a host of the sample web. Any other host cannot be reached.

@@ -1,4 +1,4 @@
-"""Times igraph on shortest paths, for the benchmarks in internal/kpaths.
+"""Times igraph on shortest paths, for the benchmarks in internal/algo/kpaths.
 
 Reads one JSON object from standard input: "edges" and "pairs", each a list of
 [from, to] numbers, and "k". Writes "seconds", the time for all the pairs with

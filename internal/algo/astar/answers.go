@@ -1,0 +1,145 @@
+package astar
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/minheap"
+)
+
+// Answer is a node that the path reaches. It is safe to keep, and to use on any goroutine.
+type Answer struct {
+	Node     graph.ID
+	Length   int
+	Shortest bool    // proven to be so, over what could be read
+	visits   []visit // the last is the answer's own
+}
+
+// Path returns the witness, from the start to the answer.
+func (a Answer) Path() []graph.Edge {
+	path := make([]graph.Edge, a.Length)
+	for n, i := a.Length, uint32(len(a.visits)-1); n > 0; n-- {
+		v := &a.visits[i]
+		i = v.parent
+		path[n-1] = graph.Edge{
+			From: a.visits[i].node,
+			Arc:  graph.Arc{Predicate: v.predicate, To: v.node, Origin: v.origin, Inverse: v.inverse},
+		}
+	}
+	return path
+}
+
+// answers are the nodes found in an accepting state, held or handed out.
+type answers struct {
+	visit    nodeMap                // the shortest way to each, or handedOut
+	held     minheap.Heap[struct{}] // length<<32 | visit
+	beaten   map[uint32]bool        // entries of held that a shorter way has replaced
+	released int
+	limit    int
+
+	// Once the answers found fill the limit, ceiling is the length of the last
+	// that fits. A visit whose estimate is not below it can change nothing.
+	ceiling int
+	lengths tally // of the answers no longer than the ceiling
+}
+
+const handedOut = math.MaxUint32
+
+func newAnswers(limit int) answers {
+	return answers{limit: limit, ceiling: math.MaxInt}
+}
+
+// offer takes v, which is to be visit i, unless its node has an answer as good.
+func (a *answers) offer(visits []visit, v *visit, i uint32) bool {
+	known, existed := a.visit.entry(v.node)
+	if old := *known; existed {
+		if old == handedOut || visits[old].length <= v.length {
+			return false
+		}
+		if a.beaten == nil {
+			a.beaten = map[uint32]bool{}
+		}
+		a.beaten[old] = true
+		if length := int(visits[old].length); a.limit > 0 && length <= a.ceiling {
+			a.lengths.remove(length)
+		}
+	}
+	*known = i
+	a.held.Push(uint64(v.length)<<32|uint64(i), struct{}{})
+	if a.limit > 0 && int(v.length) <= a.ceiling {
+		a.lengths.add(int(v.length))
+		if a.lengths.total >= a.limit {
+			a.ceiling = a.lengths.trim(a.limit)
+		}
+	}
+	return true
+}
+
+func (a *answers) full() bool { return a.limit > 0 && a.released >= a.limit }
+
+func (a *answers) shortestHeld() (length int, ok bool) {
+	for a.held.Len() > 0 {
+		key, _ := a.held.Peek()
+		if len(a.beaten) == 0 || !a.beaten[uint32(key)] {
+			return int(key >> 32), true
+		}
+		delete(a.beaten, uint32(key))
+		a.held.Pop()
+	}
+	return 0, false
+}
+
+// release hands out the answer that shortestHeld found, and returns its visit.
+func (a *answers) release(visits []visit) uint32 {
+	key, _ := a.held.Pop()
+	a.visit.find(visits[uint32(key)].node).visit = handedOut
+	a.released++
+	return uint32(key)
+}
+
+// tally counts things by a small number, such as a length.
+type tally struct {
+	counts []int32
+	floor  int // no count below it is positive
+	total  int
+}
+
+func (t *tally) add(n int) {
+	if n >= len(t.counts) {
+		t.counts = append(slices.Grow(t.counts, 8), make([]int32, n+1-len(t.counts))...)
+	}
+	if t.total == 0 || n < t.floor {
+		t.floor = n
+	}
+	t.counts[n]++
+	t.total++
+}
+
+func (t *tally) remove(n int) {
+	t.counts[n]--
+	t.total--
+}
+
+// least returns the least number counted, or math.MaxInt if there is none.
+func (t *tally) least() int {
+	if t.total == 0 {
+		return math.MaxInt
+	}
+	for t.counts[t.floor] == 0 {
+		t.floor++
+	}
+	return t.floor
+}
+
+// trim drops the greatest numbers while at least keep things remain, and returns the greatest left.
+func (t *tally) trim(keep int) int {
+	for {
+		last := len(t.counts) - 1
+		if t.total-int(t.counts[last]) < keep {
+			return last
+		}
+		t.total -= int(t.counts[last])
+		t.counts = t.counts[:last]
+	}
+}

@@ -1,0 +1,56 @@
+package astar
+
+import (
+	"math/bits"
+
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+)
+
+// nodeMap maps nodes to visits. The built-in map took half the time of a search on
+// a local graph, and twice the memory. The zero nodeMap is empty.
+type nodeMap struct {
+	slots []nodeSlot // open addressing; a free one has graph.None
+	size  int
+}
+
+type nodeSlot struct {
+	node  graph.ID
+	visit uint32
+}
+
+func (m *nodeMap) find(node graph.ID) *nodeSlot {
+	const golden = 0x9e3779b9
+	mask := uint32(len(m.slots) - 1)
+	for i := uint32(node) * golden >> bits.LeadingZeros32(mask); ; i++ {
+		if slot := &m.slots[i&mask]; slot.node == node || slot.node == graph.None {
+			return slot
+		}
+	}
+}
+
+func (m *nodeMap) get(node graph.ID) (visit uint32, ok bool) {
+	if m.size == 0 {
+		return 0, false
+	}
+	slot := m.find(node)
+	return slot.visit, slot.node == node
+}
+
+// entry returns the place for a node's visit, good until the next call, and whether it had one.
+func (m *nodeMap) entry(node graph.ID) (visit *uint32, existed bool) {
+	if 4*m.size >= 3*len(m.slots) {
+		old := m.slots
+		m.slots = make([]nodeSlot, max(8, 2*len(old)))
+		for _, slot := range old {
+			if slot.node != graph.None {
+				*m.find(slot.node) = slot
+			}
+		}
+	}
+	slot := m.find(node)
+	if existed = slot.node == node; !existed {
+		slot.node = node
+		m.size++
+	}
+	return &slot.visit, existed
+}

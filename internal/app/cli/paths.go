@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
+	"github.com/ldwalk/ldwalk/internal/app/results"
+	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/traverse"
+)
+
+type pathsJob struct {
+	*job
+	cmd                                *cobra.Command
+	k, maxWork                         int
+	via, direction, mode, edge, approx string
+	allShortest                        bool
+	avoid                              []string
+	pairsFile                          string
+}
+
+func newPaths() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "paths FROM TO",
+		Short: "List the shortest paths from one node to another",
+		Long: `List the paths from FROM to TO, shortest first, each once.
+
+A node is <iri>, a bare IRI or a prefixed name. With several --endpoint flags, paths
+cross from one endpoint's data to another's as often as they need.`,
+		Example: `  ldwalk paths --demo bib:Shortest_paths bib:Science
+  ldwalk paths --demo film:Kevin_Bacon film:Meryl_Streep -k 3 --via '(^dbo:starring/dbo:starring)+'
+  ldwalk paths --data graph.ldw --pairs pairs.tsv -k 1 --direction any --format ndjson`,
+		ValidArgsFunction: cobra.NoFileCompletions,
+	}
+	j := &pathsJob{cmd: cmd, k: 10, maxWork: kpaths.DefaultMaxWork}
+	flags := cmd.Flags()
+	flags.VarP(count{&j.k, 0}, "count", "k", "list `N` paths for each pair; 0 for all")
+	flags.StringVar(&j.via, "via", "", "take only routes that match the property `PATH` (default any predicate)")
+	choiceVar(flags, &j.direction, "direction", "forward", "any lets a step run against its triple too", "forward", "any")
+	choiceVar(flags, &j.mode, "mode", "trail", "what a path may repeat, as `MODE`: trail (no triple), acyclic (no node), "+
+		"simple (no node, but it may end where it began) or walk (anything)", "trail", "acyclic", "simple", "walk")
+	flags.BoolVar(&j.allShortest, "all-shortest", false, "list all the paths of the least length, and no others")
+	flags.StringVar(&j.edge, "first-or-last", "", "take only paths whose first or last step has this `PREDICATE`")
+	flags.StringArrayVar(&j.avoid, "avoid", nil, "leave out the node or predicate `IRI`; repeatable")
+	flags.StringVar(&j.pairsFile, "pairs", "", "read FROM, a tab and TO from each line of `FILE`; - for standard input")
+	choiceVar(flags, &j.approx, "approx", "", "answer from the index's sketches, by the `METHOD` sketch, ce, cesc or tree", "sketch", "ce", "cesc", "tree")
+	flags.Var(count{&j.maxWork, 0}, "max-work", "under --via, try at most `N` edges between one path and the next; 0 for no limit")
+	j.job = newJob(cmd)
+	j.noun = "path"
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return j.run(cmd, func() error { return j.paths(args) })
+	}
+	return cmd
+}
+
+func (j *pathsJob) paths(args []string) error {
+	options, err := j.pathOptions()
+	if err != nil {
+		return err
+	}
+	pairs, err := j.pairs(args)
+	if err != nil {
+		return err
+	}
+	if err := j.open(); err != nil {
+		return err
+	}
+	err = stream(j.job, j.engine.PathsForPairs(j.ctx, pairs, options), results.PathColumns(!j.noPaths),
+		func(p traverse.Path, o results.Options) results.Record {
+			r := results.Path(p, o, !j.noPaths)
+			if j.approx != "" && !p.Shortest {
+				r.Remark = results.Count(p.Length, "step") + ", approximate"
+			}
+			return r
+		})
+	if j.report != nil && strings.HasSuffix(j.report.Explanation, "subject to object.") {
+		j.report.Explanation += " Try --direction any."
+	}
+	return err
+}
+
+func (j *pathsJob) pathOptions() (o traverse.PathOptions, err error) {
+	o = traverse.PathOptions{
+		Mode: traverse.PathMode(j.mode), AnyDirection: j.direction == "any", AllShortest: j.allShortest,
+		MaxWork: orNoLimit(j.maxWork), Approx: j.approx,
+	}
+	flags := j.cmd.Flags()
+	if flags.Changed("count") {
+		o.K = orNoLimit(j.k)
+	}
+	if flags.Changed("algorithm") && j.settings.Search.Algorithm != traverse.AStar {
+		return o, usagef("--algorithm is for query; paths always searches from both ends")
+	}
+	if j.approx != "" {
+		given := []bool{flags.Changed("via"), o.AnyDirection, j.allShortest, flags.Changed("first-or-last"), len(j.avoid) > 0}
+		if i := slices.Index(given, true); i >= 0 {
+			return o, usagef("sketches cannot honour --%s; leave out --approx for the exact search, which can",
+				[]string{"via", "direction any", "all-shortest", "first-or-last", "avoid"}[i])
+		}
+	}
+	if flags.Changed("via") {
+		if o.Via, err = automaton.Compile(j.via, j.prefixes); err != nil {
+			return o, usage(err)
+		}
+	}
+	if flags.Changed("first-or-last") {
+		if o.FirstOrLast, err = j.predicate("--first-or-last", j.edge); err != nil {
+			return o, err
+		}
+	}
+	o.Avoid, err = j.nodes(j.avoid)
+	return o, err
+}
+
+func (j *pathsJob) pairs(args []string) (pairs [][2]rdf.Term, err error) {
+	var nodes []rdf.Term
+	switch {
+	case j.pairsFile != "" && len(args) > 0:
+		return nil, usagef("give either FROM and TO or --pairs, not both")
+	case j.pairsFile != "":
+		nodes, err = j.nodeFile(j.cmd, j.pairsFile, 2)
+	case len(args) != 2:
+		return nil, usagef("give two nodes, FROM and TO, as in: bib:Shortest_paths bib:Science --demo; a property path goes in --via, in single quotes")
+	default:
+		nodes, err = j.nodes(args)
+	}
+	for pair := range slices.Chunk(nodes, 2) {
+		pairs = append(pairs, [2]rdf.Term(pair))
+	}
+	return pairs, err
+}

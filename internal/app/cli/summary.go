@@ -1,0 +1,169 @@
+package cli
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ldwalk/ldwalk/internal/app/results"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/traverse"
+)
+
+// shownGaps is how many gaps the summary names. The report has the rest.
+const shownGaps = 5
+
+func (j *job) progressLine(p traverse.Progress) string {
+	line := fmt.Sprintf("%s, %s, %d in flight", results.Count(p.Answers, j.noun), results.Count(p.Requests, "request"), p.InFlight)
+	if p.GapCount > 0 {
+		line += ", " + results.Count(p.GapCount, "gap")
+	}
+	line += ", " + results.Elapsed(p.ElapsedMS)
+	if p.Held > 0 && p.WaitingFor != "" {
+		line += fmt.Sprintf("; %d held for %s (%s)", p.Held, j.readable(p.WaitingFor), results.Elapsed(p.WaitingMS))
+	}
+	return line
+}
+
+// summarise says what the run took and whether its result is whole. The verdict comes last.
+func (j *job) summarise(r traverse.Report) {
+	if j.quiet && r.Complete {
+		return
+	}
+	if r.Explanation != "" {
+		j.console.say("%s", j.readable(r.Explanation))
+	}
+	for _, note := range r.Notes {
+		j.console.say("note: %s", j.readable(noteText(note)))
+	}
+	var hints []string
+	for i, gap := range r.Gaps {
+		if i < shownGaps {
+			j.console.say("gap: %s", j.readable(gapText(gap)))
+		}
+		if hint := j.hintFor(ledger.Reason(gap.Reason)); hint != "" && !slices.Contains(hints, hint) {
+			hints = append(hints, hint)
+		}
+	}
+	if r.GapCount > shownGaps {
+		j.console.say("gap: %s more; --report FILE lists them", results.Number(r.GapCount-shownGaps))
+	}
+	for _, hint := range hints {
+		j.console.say("hint: %s", hint)
+	}
+	j.console.say("%s%s in %s. %s", results.Count(r.Answers, j.noun), j.cost(r), results.Elapsed(r.ElapsedMS), verdict(r))
+}
+
+func (j *job) cost(r traverse.Report) string {
+	if r.Requests+r.CacheHits+r.Documents+r.EndpointQueries == 0 && len(j.settings.Data) > 0 {
+		return ""
+	}
+	var parts []string
+	if r.Documents > 0 {
+		parts = append(parts, results.Count(r.Documents, "document"))
+	}
+	if r.EndpointQueries > 0 {
+		parts = append(parts, results.Count(r.EndpointQueries, "endpoint query"))
+	}
+	if r.CacheHits > 0 {
+		parts = append(parts, results.Count(r.CacheHits, "cache hit"))
+	}
+	text := " from " + results.Count(r.Requests, "request")
+	if len(parts) > 0 {
+		text += " (" + strings.Join(parts, ", ") + ")"
+	}
+	return text
+}
+
+func verdict(r traverse.Report) string {
+	if r.Complete {
+		return "Complete."
+	}
+	var causes []string
+	switch r.StoppedBy {
+	case "":
+	case string(ledger.StopInterrupt):
+		causes = append(causes, "interrupted")
+	case string(ledger.StopLimit):
+		causes = append(causes, "stopped at the limit")
+	default:
+		causes = append(causes, "stopped by --"+r.StoppedBy)
+	}
+	if r.GapCount > 0 {
+		causes = append(causes, results.Count(r.GapCount, "gap"))
+	}
+	if r.Error != "" {
+		return "Failed."
+	}
+	return "Partial: " + strings.Join(causes, ", ") + "."
+}
+
+func gapText(g traverse.Gap) string {
+	text := fmt.Sprintf("%s: %s", g.Reason, g.Detail)
+	switch {
+	case g.Node == "":
+		return g.URL + ": " + text
+	case g.URL != "" && "<"+g.URL+">" != g.Node:
+		return fmt.Sprintf("%s: %s (at %s)", g.Node, text, g.URL)
+	}
+	return g.Node + ": " + text
+}
+
+func (j *job) hintFor(reason ledger.Reason) string {
+	if j.settings.Demo && reason == ledger.Unreachable {
+		return "--demo reads only the sample web, whose prefixes are bib:, film: and place:"
+	}
+	return gapHints[reason]
+}
+
+var gapHints = map[ledger.Reason]string{
+	ledger.PrivateAddress: "--allow-private follows links to private addresses",
+	ledger.Robots:         "where robots.txt keeps crawlers out, --fallback PREFIX=URL asks the publisher's endpoint instead",
+	ledger.Unreachable:    "check the network and any HTTP_PROXY or HTTPS_PROXY; --demo and --data need no network",
+	ledger.Timeout:        "--request-timeout gives slow servers longer",
+	ledger.Throttled:      "a lower --rate or --per-host, and a --contact, may be more welcome",
+	ledger.TooLarge:       "--max-document sets the limit on a document's size",
+	ledger.Forbidden:      "--header 'ORIGIN=Name: value' sends credentials",
+	ledger.Offline:        "run it once without --offline to fill the cache",
+}
+
+func noteText(n traverse.Note) string {
+	times := ""
+	if n.Count > 1 {
+		times = fmt.Sprintf(" (and %s more)", results.Number(n.Count-1))
+	}
+	switch ledger.NoteKind(n.Kind) {
+	case ledger.InverseFromDocuments:
+		return "inverse steps ran on documents alone, which may leave out incoming links; --fallback PREFIX=URL asks an endpoint for them"
+	case ledger.InverseFromLiteral:
+		return "documents cannot step backwards from a literal such as " + n.Detail + "; --endpoint and --data can"
+	case ledger.Twin:
+		return "used the twin " + n.Detail + times
+	case ledger.Stale:
+		return "used a stale copy: " + n.Detail + times
+	case ledger.SharedBudget:
+		return n.Detail + ", so the later ones were cut short; use a lower --limit or a higher --max-requests"
+	case ledger.SilentDocument:
+		return n.Detail + times
+	}
+	return n.Kind + ": " + n.Detail + times
+}
+
+var bracketedIRI = regexp.MustCompile(`<[a-z]+:[^<>\s\\]*>`)
+
+// readable gives the IRIs in a message their prefixed names, and makes it safe for a terminal.
+func (j *job) readable(message string) string {
+	return results.Safe(bracketedIRI.ReplaceAllStringFunc(message, func(iri string) string {
+		return j.prefixes.Shorten(rdf.IRI(iri[1 : len(iri)-1]))
+	}))
+}
+
+// list joins words as a sentence does.
+func list(words []string) string {
+	if len(words) < 2 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
+}

@@ -1,0 +1,240 @@
+// Package expand turns a source into a view: it keeps k look-ups in flight, with
+// no barrier between them, always starting the most urgent that a lane can take.
+//
+// All decisions are made on the goroutine that owns the view. A worker only runs
+// one look-up and posts its results, so with one worker the order of requests is
+// exactly that of the sequential algorithm.
+package expand
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
+)
+
+// Expander implements [graph.View] over a source, for one run.
+type Expander struct {
+	graph.Names
+	run     *lookup.Run
+	session lookup.Session
+	ctx     context.Context
+	cancel  context.CancelFunc
+	workers sync.WaitGroup
+	idle    chan func() // the workers with nothing to do wait on it
+
+	store    store
+	pending  map[graph.ID]*pending
+	lanes    map[lookup.Lane]*lane
+	active   []*lane // those that may have something queued
+	watchers []*func(graph.Edge)
+	plan     []lookup.Task
+
+	flying   int   // look-ups started and not ended
+	parked   int   // those of them that wait for their host, and so hold no worker
+	notified bool  // a listener has been called in this Wait
+	stop     error // why no more look-ups start
+
+	post post
+}
+
+// pending is a node with tasks outstanding, and who waits for them.
+type pending struct {
+	tasks   *task
+	waiters []waiter
+}
+
+type waiter struct {
+	listener graph.Listener
+	want     lookup.Mask
+	token    uint32
+}
+
+type task struct {
+	lookup.Ask
+	then       func(lookup.Ask, lookup.Result) []lookup.Task
+	group      *group
+	nextOfNode *task
+	nextOfKey  *task
+}
+
+// New opens src for the run. The look-ups run under ctx. Close must be called, once.
+func New(ctx context.Context, src lookup.Source, run *lookup.Run) *Expander {
+	e := &Expander{
+		Names: run.Terms, run: run, session: src.Open(run),
+		pending: map[graph.ID]*pending{}, lanes: map[lookup.Lane]*lane{}, idle: make(chan func()),
+	}
+	e.ctx, e.cancel = context.WithCancel(ctx)
+	e.post.signal = make(chan struct{}, 1)
+	return e
+}
+
+// Close cancels the look-ups in flight, and returns when they have ended.
+func (e *Expander) Close() {
+	e.cancel()
+	close(e.idle)
+	e.workers.Wait()
+}
+
+// Need implements [graph.View].
+func (e *Expander) Need(node graph.ID, f *graph.Filter, p graph.Priority, l graph.Listener, token uint32) bool {
+	want, record := e.run.Alphabet.Mask(f), e.store.node(node)
+	if fresh := want &^ record.asked; fresh != 0 {
+		record.asked |= fresh
+		e.plan = e.session.Plan(e.plan[:0], lookup.Ask{Node: node, Want: fresh})
+		e.accept(e.plan, p)
+	}
+	pend := e.pending[node]
+	if pend == nil || pend.busy()&want == 0 {
+		return true
+	}
+	for t := pend.tasks; t != nil; t = t.nextOfNode {
+		if t.Want&want != 0 {
+			e.enqueue(t.group, p)
+		}
+	}
+	pend.waiters = append(pend.waiters, waiter{l, want, token})
+	return false
+}
+
+// accept settles the tasks whose results are in hand, and queues the others.
+func (e *Expander) accept(tasks []lookup.Task, p graph.Priority) {
+	for _, t := range tasks {
+		if result, ok := t.Lane.InHand(t.Ask); ok {
+			e.keep(t.Ask, result)
+			if t.Then != nil {
+				e.accept(t.Then(t.Ask, result), p)
+			}
+			continue
+		}
+		pend := e.pending[t.Node]
+		if pend == nil {
+			pend = &pending{}
+			e.pending[t.Node] = pend
+		}
+		g := e.groupFor(t)
+		queued := &task{Ask: t.Ask, then: t.Then, group: g, nextOfNode: pend.tasks, nextOfKey: g.tasks}
+		pend.tasks, g.tasks = queued, queued
+		e.enqueue(g, p)
+	}
+}
+
+// keep stores a result, and tells the watchers of edges that nobody asked for.
+func (e *Expander) keep(ask lookup.Ask, r lookup.Result) {
+	record := e.store.node(ask.Node)
+	record.failed = record.failed || r.Failed
+	record.read = record.read || !r.Failed
+	e.store.add(r.Edges)
+	if len(e.watchers) == 0 {
+		return
+	}
+	for _, edge := range r.Edges {
+		bit := e.run.Alphabet.Bit(edge.Predicate, edge.Inverse)
+		if edge.From == ask.Node && ask.Want&bit != 0 || e.store.node(edge.From).asked&bit == 0 {
+			continue
+		}
+		for _, watch := range e.watchers {
+			(*watch)(edge)
+		}
+		e.notified = true
+	}
+}
+
+// settle ends a queued task, and calls the listeners that waited for nothing else.
+func (e *Expander) settle(t *task, r lookup.Result) {
+	e.keep(t.Ask, r)
+	if t.then != nil {
+		e.accept(t.then(t.Ask, r), t.group.priority)
+	}
+	pend := e.pending[t.Node]
+	link := &pend.tasks
+	for *link != t {
+		link = &(*link).nextOfNode
+	}
+	*link = t.nextOfNode
+	busy := pend.busy()
+	pend.waiters = slices.DeleteFunc(pend.waiters, func(w waiter) bool {
+		if w.want&busy != 0 {
+			return false
+		}
+		w.listener.Ready(w.token)
+		e.notified = true
+		return true
+	})
+	if pend.tasks == nil {
+		delete(e.pending, t.Node)
+	}
+}
+
+func (p *pending) busy() (m lookup.Mask) {
+	for t := p.tasks; t != nil; t = t.nextOfNode {
+		m |= t.Want
+	}
+	return m
+}
+
+// Wait implements [graph.View].
+func (e *Expander) Wait(ctx context.Context) error {
+	e.notified = false
+	for {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		pause, err := e.dispatch()
+		switch {
+		case err != nil:
+			return err
+		case e.notified:
+			return nil
+		case e.flying == 0 && e.stop != nil:
+			return e.stop
+		case e.flying == 0 && pause == 0:
+			return graph.ErrIdle
+		}
+		var paused <-chan time.Time
+		if pause > 0 {
+			paused = time.After(pause)
+		}
+		select {
+		case <-ctx.Done():
+		case <-paused:
+		case <-e.post.signal:
+			if err := e.collect(); err != nil || e.notified {
+				return err
+			}
+		}
+	}
+}
+
+// Arcs implements [graph.View].
+func (e *Expander) Arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) []graph.Arc {
+	return e.store.arcs(buf, node, f)
+}
+
+// Watch implements [graph.View].
+func (e *Expander) Watch(f func(graph.Edge)) (stop func()) {
+	e.watchers = append(e.watchers, &f)
+	return func() {
+		e.watchers = slices.DeleteFunc(e.watchers, func(w *func(graph.Edge)) bool { return w == &f })
+	}
+}
+
+// Symmetric implements [graph.View].
+func (e *Expander) Symmetric(node graph.ID) bool { return e.session.Symmetric(node) }
+
+// Survey implements [graph.View].
+func (e *Expander) Survey(ctx context.Context, node graph.ID) []graph.Label {
+	return e.session.Survey(ctx, node)
+}
+
+// Err implements [graph.View]. A source's failures come from Wait.
+func (e *Expander) Err() error { return nil }
+
+// Failed reports whether node was looked up, and every look-up failed outright.
+func (e *Expander) Failed(node graph.ID) bool {
+	record := e.store.node(node)
+	return record.failed && !record.read
+}

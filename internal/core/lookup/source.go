@@ -1,0 +1,129 @@
+// Package lookup is where the algorithms and the data meet. A [Source] gives a
+// node's edges, each with where it was read, and says what it could not read. It
+// knows nothing of automata, and its callers know nothing of HTTP.
+//
+// A source does not schedule its own work. For a node it returns a plan: [Task]s,
+// each for one [Lane] (a host, an endpoint, a file). The expander queues the tasks
+// by urgency and hands a lane as many as it takes at once. A union is the plans
+// of its members side by side, and a fallback is a task with a sequel.
+package lookup
+
+import (
+	"context"
+	"time"
+
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+)
+
+// Source lives as long as the engine, and is safe for concurrent use.
+type Source interface {
+	// Open returns the source as one run sees it. It does no I/O.
+	Open(run *Run) Session
+}
+
+// Run is what the sessions of one run share.
+type Run struct {
+	Terms    *graph.Terms
+	Alphabet *Alphabet // every label that the run can ask for
+	Ledger   *ledger.Ledger
+	Workers  int           // the most requests in flight
+	Named    []string      // IRIs that the user named, whose origins may be private
+	Slots    chan struct{} // holds a token for each request in flight
+}
+
+// NewRun returns a run that may ask for the given labels.
+func NewRun(labels graph.Labels, book *ledger.Ledger, workers int) *Run {
+	terms := graph.NewTerms()
+	return &Run{
+		Terms:    terms,
+		Alphabet: NewAlphabet(terms, labels),
+		Ledger:   book,
+		Workers:  workers,
+		Slots:    make(chan struct{}, workers),
+	}
+}
+
+// Session is a source for the length of one run. The expander calls it from one
+// goroutine, while look-ups run on others.
+type Session interface {
+	// Plan appends the tasks that together give what is asked, and does no I/O.
+	// With nothing to look up, as for a literal on the Web, it appends none. A
+	// run asks about a node and a label only once.
+	Plan(tasks []Task, ask Ask) []Task
+	// Symmetric is as in graph.View.
+	Symmetric(node graph.ID) bool
+	// Survey is as in graph.View.
+	Survey(ctx context.Context, node graph.ID) []graph.Label
+}
+
+// Ask is a question about one node: its edges with the labels in Want.
+type Ask struct {
+	Node graph.ID
+	Want Mask
+}
+
+// Task is an ask addressed to a lane.
+type Task struct {
+	Ask
+	Lane Lane
+	// Key stands for what one look-up fetches: the document, or else the node.
+	// Tasks with the same lane and key go out together and count as one.
+	Key graph.ID
+	// Then, if set, is called with the result, on the goroutine that calls Plan.
+	// The ask is answered only when the tasks that it returns are done too.
+	Then func(Ask, Result) []Task
+}
+
+// Lane is one host, endpoint or file. Lanes are compared with ==.
+type Lane interface {
+	// Name is what a person calls the lane: a host, a URL or a file name.
+	Name() string
+	// InHand returns the result if it can be had at once, with no I/O.
+	InHand(ask Ask) (Result, bool)
+	// Capacity says what the lane can take now.
+	Capacity() Capacity
+	// LookUp calls deliver once for each ask, with its index, as soon as that
+	// result is known. It may do so from any goroutine, until it returns. What it
+	// cannot read is a gap in the ledger and a Failed result. It returns an error,
+	// and may leave asks unanswered, only when the whole run must end: the cause
+	// of ctx, a ledger.Stop, or a failure that no other look-up would escape.
+	LookUp(ctx context.Context, asks []Ask, deliver func(i int, r Result)) error
+}
+
+// Capacity is what a lane can take.
+type Capacity struct {
+	Batch    int           // keys in one look-up
+	Parallel int           // look-ups at once
+	Wait     time.Duration // until its pace or back-off lets the next one start
+}
+
+// Result answers an ask.
+type Result struct {
+	// Edges are those asked for. Edges that leave other nodes may come along, and
+	// are kept for those nodes: a document's blank nodes, say.
+	Edges []graph.Edge
+	// Failed says that the look-up failed outright, with a gap in the ledger.
+	Failed bool
+	// Partial says that some of it was read, with a gap for the rest.
+	Partial bool
+}
+
+type parkKey struct{}
+
+// WithParking returns a context through which [Park] reaches f.
+func WithParking(ctx context.Context, f func(parked bool)) context.Context {
+	return context.WithValue(ctx, parkKey{}, f)
+}
+
+// Park tells the expander that a look-up is about to wait for its host, and not
+// for a response, so that its worker can serve another lane meanwhile. The
+// look-up calls resume when the wait is over.
+func Park(ctx context.Context) (resume func()) {
+	f, ok := ctx.Value(parkKey{}).(func(bool))
+	if !ok {
+		return func() {}
+	}
+	f(true)
+	return func() { f(false) }
+}

@@ -1,0 +1,131 @@
+// Package htmlrdf finds the RDF in a web page: JSON-LD scripts, RDFa 1.1, and
+// links to other representations.
+package htmlrdf
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/net/html"
+	"golang.org/x/net/html/atom"
+
+	"github.com/ldwalk/ldwalk/internal/format/syntax/iri"
+	"github.com/ldwalk/ldwalk/internal/format/syntax/jsonld"
+	"github.com/ldwalk/ldwalk/internal/format/syntax/sink"
+)
+
+// Link is a link to another representation or a description of the page.
+type Link struct {
+	URL  string // absolute, http or https
+	Type string // as written
+}
+
+// Parse reads a page in UTF-8 into out, first its scripts and then its RDFa. The
+// links are valid also with an error. In XHTML, <span/> is an empty element.
+func Parse(text []byte, base string, xhtml bool, scripts *jsonld.Reader, out *sink.Sink) ([]Link, error) {
+	root, err := tree(text, xhtml)
+	if err != nil {
+		return nil, err
+	}
+	for n := range root.Descendants() {
+		if href, ok := attribute(n, "href"); ok && n.DataAtom == atom.Base {
+			base = resolve(base, href)
+			break
+		}
+	}
+	base, _, _ = strings.Cut(base, "#")
+	links, err := findLinks(root, base, out)
+	if err == nil {
+		err = readScripts(root, base, scripts, out)
+	}
+	if err == nil {
+		err = readRDFa(root, base, out)
+	}
+	if err == nil && out.Triples == 0 && out.SkippedCount == 0 && !out.Strict {
+		err = sink.NotRDF("an HTML page" + title(root) + " with no JSON-LD or RDFa")
+	}
+	return links, err
+}
+
+func attribute(n *html.Node, name string) (string, bool) {
+	for _, a := range n.Attr {
+		if a.Key == name && a.Namespace == "" {
+			return a.Val, true
+		}
+	}
+	return "", false
+}
+
+func textOf(n *html.Node) string {
+	var text strings.Builder
+	for d := range n.Descendants() {
+		if d.Type == html.TextNode {
+			text.WriteString(d.Data)
+		}
+	}
+	return text.String()
+}
+
+// title names the page in a message, where "Log in" tells the user what happened.
+func title(root *html.Node) string {
+	for n := range root.Descendants() {
+		if n.DataAtom == atom.Title {
+			return " titled " + sink.Quote(strings.TrimSpace(textOf(n)))
+		}
+	}
+	return ""
+}
+
+func findLinks(root *html.Node, base string, out *sink.Sink) (links []Link, err error) {
+	describes := func(rel string) bool { return rel == "alternate" || rel == "meta" || rel == "describedby" }
+	for n := range root.Descendants() {
+		if n.DataAtom != atom.Link && n.DataAtom != atom.A {
+			continue
+		}
+		rel, _ := attribute(n, "rel")
+		href, linked := attribute(n, "href")
+		mediaType, typed := attribute(n, "type")
+		if !linked || !typed || !slices.ContainsFunc(strings.Fields(strings.ToLower(rel)), describes) {
+			continue
+		}
+		if err = out.Spend(len(base)); err != nil {
+			break
+		}
+		if url := resolve(base, href); iri.IsHTTP(url) {
+			links = append(links, Link{url, mediaType})
+		}
+	}
+	return links, err
+}
+
+func readScripts(root *html.Node, base string, scripts *jsonld.Reader, out *sink.Sink) error {
+	count := 0
+	for n := range root.Descendants() {
+		if n.DataAtom != atom.Script {
+			continue
+		}
+		mediaType, _ := attribute(n, "type")
+		mediaType, _, _ = strings.Cut(mediaType, ";")
+		if !strings.EqualFold(strings.TrimSpace(mediaType), "application/ld+json") {
+			continue
+		}
+		count++
+		text := textOf(n)
+		if strings.TrimSpace(text) == "" {
+			continue
+		}
+		err := scripts.Parse([]byte(text), base, true)
+		if errors.Is(err, sink.ErrNotRDF) {
+			continue
+		}
+		if fault, ok := errors.AsType[*sink.Error](err); ok && !errors.Is(err, sink.ErrLimit) {
+			err = out.Skip(&sink.Error{Message: "JSON-LD script " + strconv.Itoa(count) + ": " + fault.Error(), Err: fault.Err})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,283 @@
+package client
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
+)
+
+// Config is the settings of a Client. It has no defaults: those are in traverse.
+type Config struct {
+	UserAgent    string
+	PerHost      int     // requests in flight to one host
+	Rate         float64 // requests a second to one host; 0 for no pacing
+	PaceLoopback bool    // apply Rate to loopback hosts too
+	Retries      int
+	Backoff      time.Duration // the wait before a first retry; it doubles
+	Timeout      time.Duration // for one attempt, body included; 0 for none
+	MaxBody      int64         // bytes after decompression; 0 for no bound
+
+	Mirrors      map[string]string      // IRI prefix -> URL prefix
+	Secrets      map[string]http.Header // origin -> headers for that origin alone
+	Named        []string               // URLs that the user named, with any credentials
+	Paces        map[string]Pace        // by host, where a publisher asks for less than the above
+	AllowPrivate bool
+	IgnoreRobots bool
+
+	Outer, Cache Layer // see the package comment; either may be nil
+	Memo         Memo  // may be nil
+
+	// Relay, if set, answers each attempt in place of the network. The attempt is
+	// paced and counted all the same.
+	Relay Exchanger
+	// Remote, if set, is who fetches and parses documents. See [Session.Remote].
+	Remote Remote
+	// Dial, if set, stands in for the network and any proxy.
+	Dial func(ctx context.Context, network, address string) (net.Conn, error)
+}
+
+// Pace is what a publisher asks of its clients. A zero field asks nothing.
+type Pace struct {
+	Parallel int
+	Interval time.Duration
+}
+
+// Client holds what outlives a run: connections, the state of each host and the
+// requests in flight. It is safe for concurrent use.
+type Client struct {
+	config  Config
+	mirrors mirrors
+	named   origins
+	network *network
+	top     Exchanger
+
+	mu    sync.Mutex
+	hosts map[string]*host
+}
+
+// origins are those that the user named, and those that have secret headers.
+type origins struct {
+	trusted map[string]bool
+	secrets map[string]http.Header
+}
+
+// New returns a client, or says which URL in the configuration is not usable.
+func New(config Config) (*Client, error) {
+	c := &Client{config: config, hosts: map[string]*host{}}
+	c.named = origins{trusted: map[string]bool{}, secrets: map[string]http.Header{}}
+	for origin, header := range config.Secrets {
+		u, err := weburl.ParseURL(origin)
+		if err != nil || u.Path != "/" || u.RawQuery != "" {
+			return nil, fmt.Errorf("headers are for an origin such as https://example.org, not %q", weburl.Redact(origin))
+		}
+		c.named.secrets[weburl.Origin(u)] = header.Clone()
+	}
+	for _, named := range slices.Concat(config.Named, slices.Collect(maps.Values(config.Mirrors))) {
+		if err := c.named.add(named); err != nil {
+			return nil, err
+		}
+	}
+	var err error
+	if c.mirrors, err = newMirrors(config.Mirrors); err != nil {
+		return nil, err
+	}
+	c.network = newNetwork(config)
+
+	c.top = ExchangeFunc(c.obeyRobots)
+	if config.Cache != nil {
+		c.top = config.Cache(c.top)
+	}
+	c.top = guard(share(c.top))
+	if config.Outer != nil {
+		c.top = config.Outer(c.top)
+	}
+	return c, nil
+}
+
+// add trusts the origin of a URL, and keeps its credentials for that origin.
+func (o origins) add(raw string) error {
+	u, err := weburl.ParseURL(raw)
+	if err != nil {
+		return err
+	}
+	origin := weburl.Origin(u)
+	o.trusted[origin] = true
+	if user := weburl.Userinfo(raw); user != nil {
+		password, _ := user.Password()
+		carrier := http.Request{Header: http.Header{}}
+		maps.Copy(carrier.Header, o.secrets[origin])
+		carrier.SetBasicAuth(user.Username(), password)
+		o.secrets[origin] = carrier.Header
+	}
+	return nil
+}
+
+// Config returns what the client was made with.
+func (c *Client) Config() Config { return c.config }
+
+// Close closes the idle connections.
+func (c *Client) Close() { c.network.close() }
+
+// Memo returns the configured Memo, or one that remembers nothing.
+func (c *Client) Memo() Memo {
+	if c.config.Memo == nil {
+		return forgetful{}
+	}
+	return c.config.Memo
+}
+
+type forgetful struct{}
+
+func (forgetful) Recall(string) ([]byte, bool) { return nil, false }
+func (forgetful) Remember(string, []byte)      {}
+
+// Session is the client as one run sees it. It is safe for concurrent use.
+type Session struct {
+	client *Client
+	run    *lookup.Run
+	named  origins
+	gate   Gate
+
+	anyPrivate bool // every private address may be reached
+}
+
+// Open returns a session whose requests are charged to run.
+func (c *Client) Open(run *lookup.Run) *Session {
+	s := &Session{client: c, run: run, gate: openGate{}, anyPrivate: c.config.AllowPrivate}
+	s.named = origins{trusted: maps.Clone(c.named.trusted), secrets: maps.Clone(c.named.secrets)}
+	for _, iri := range run.Named {
+		_ = s.named.add(iri) // an IRI that is no URL, such as a urn:, names no origin
+	}
+	return s
+}
+
+// Exchange sends one request, to a mirror if the URL has one.
+func (s *Session) Exchange(ctx context.Context, req Request) (*Response, error) {
+	req.Name, req.URL = req.URL, s.client.mirrors.toWire(req.URL)
+	return s.exchange(ctx, &req)
+}
+
+func (s *Session) exchange(ctx context.Context, req *Request) (*Response, error) {
+	origin := weburl.Origin(req.URL)
+	req.session, req.Run = s, s.run
+	req.trusted = s.anyPrivate || s.named.trusted[origin]
+	req.Credential = digest(s.named.secrets[origin])
+	return s.client.top.Exchange(ctx, req)
+}
+
+// MaxRedirects is the length of the longest chain followed. DBpedia's has three.
+const MaxRedirects = 10
+
+// Get is Exchange, following redirects. It returns a 2xx response and its URL, or
+// an error. A POST stays a POST, except after a 303.
+func (s *Session) Get(ctx context.Context, req Request) (*Response, *url.URL, error) {
+	return s.Follow(req, func(hop Request) (*Response, error) { return s.Exchange(ctx, hop) })
+}
+
+// Follow is Get for a caller that makes the exchanges, so that it can remember them.
+func (s *Session) Follow(req Request, exchange func(Request) (*Response, error)) (*Response, *url.URL, error) {
+	first := req.URL
+	for range MaxRedirects + 1 {
+		resp, err := exchange(req)
+		if err != nil {
+			return nil, nil, err
+		}
+		next, err := s.Redirect(req.URL, resp)
+		if next == nil {
+			if err != nil {
+				return nil, nil, err
+			}
+			return resp, req.URL, nil
+		}
+		if req.URL = next; resp.Status == http.StatusSeeOther {
+			req.Body = nil
+		}
+	}
+	return nil, nil, TooManyRedirects(first.String())
+}
+
+// TooManyRedirects returns the failure for a chain that does not end.
+func TooManyRedirects(from string) *Error {
+	return &Error{Reason: ledger.Redirects, URL: from, Detail: fmt.Sprintf("a loop, or more than %d redirects", MaxRedirects)}
+}
+
+// Redirect looks at the response to a request for from. It returns where a
+// redirect leads, nil for a 2xx response, and an *Error for any other.
+func (s *Session) Redirect(from *url.URL, resp *Response) (*url.URL, error) {
+	if resp.Status/100 == 2 {
+		return nil, nil
+	}
+	wire := s.client.mirrors.toWire(from)
+	switch resp.Status {
+	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther,
+		http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
+	default:
+		return nil, StatusError(wire, resp)
+	}
+	location := resp.Header.Get("Location")
+	if location == "" {
+		return nil, &Error{Reason: ledger.Redirects, URL: wire.String(), Detail: fmt.Sprintf("HTTP %d with no Location", resp.Status)}
+	}
+	next, err := s.Resolve(from, location)
+	if err != nil {
+		return nil, &Error{Reason: ledger.BadURL, URL: wire.String(), Detail: "redirected, but " + err.Error()}
+	}
+	return next, nil
+}
+
+// Resolve returns the URL for a reference in a header of the response for from.
+// What a mirror says about itself is turned back into the names that it stands in for.
+func (s *Session) Resolve(from *url.URL, reference string) (*url.URL, error) {
+	m := s.client.mirrors
+	next, err := weburl.Resolve(m.toWire(from), reference)
+	if err != nil {
+		return nil, err
+	}
+	return m.fromWire(next, from), nil
+}
+
+// Host returns the name of the host that a request for a URL from WireURL goes to.
+func (s *Session) Host(url string) string { return s.client.mirrors.host(url) }
+
+// Capacity returns what a host, as named by Host, can take now, one URL at a time.
+func (s *Session) Capacity(host string) lookup.Capacity { return s.client.host(host).capacity() }
+
+// Scope returns what stands for a URL in a Memo's keys. It differs between sessions
+// whose mirrors or credentials might get them different answers.
+func (s *Session) Scope(url string) string {
+	mirror, rest := s.client.mirrors.find(url)
+	wire := mirror + rest
+	if len(s.named.secrets) > 0 {
+		scheme, _, _ := strings.Cut(wire, ":")
+		if credential := digest(s.named.secrets[scheme+"://"+s.Host(url)]); credential != "" {
+			return wire + " as " + credential
+		}
+	}
+	return wire
+}
+
+// Trusts reports whether a request for u may go to a private address.
+func (s *Session) Trusts(u *url.URL) bool {
+	return s.anyPrivate || s.named.trusted[weburl.Origin(s.client.mirrors.toWire(u))]
+}
+
+func digest(secret http.Header) string {
+	if len(secret) == 0 {
+		return ""
+	}
+	var text strings.Builder
+	_ = secret.Write(&text) // in sorted order; a Builder cannot fail
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(text.String())))
+}

@@ -1,0 +1,59 @@
+package client
+
+import (
+	"context"
+	"net/url"
+	"sync"
+)
+
+// share lets runs that want the same thing at the same time share one exchange.
+// The first pays for it. If that run is cancelled or out of budget, the next takes
+// over, so that one run never fails another; singleflight would pass the error on.
+func share(next Exchanger) Exchanger {
+	type key struct {
+		url                url.URL
+		accept, credential string
+		trusted, api       bool
+	}
+	type call struct {
+		done chan struct{}
+		resp *Response
+		err  error
+	}
+	var mu sync.Mutex
+	calls := map[key]*call{}
+	return ExchangeFunc(func(ctx context.Context, req *Request) (*Response, error) {
+		if req.Body != nil || req.Stream != nil || req.Final != nil {
+			return next.Exchange(ctx, req)
+		}
+		k := key{*req.URL, req.Header.Get("Accept"), req.Credential, req.trusted, req.API}
+		for {
+			mu.Lock()
+			c, following := calls[k]
+			if !following {
+				c = &call{done: make(chan struct{})}
+				calls[k] = c
+			}
+			mu.Unlock()
+			if !following {
+				c.resp, c.err = next.Exchange(ctx, req)
+				mu.Lock()
+				delete(calls, k)
+				mu.Unlock()
+				close(c.done)
+				return c.resp, c.err
+			}
+			select {
+			case <-ctx.Done():
+				return nil, context.Cause(ctx)
+			case <-c.done:
+			}
+			if c.err == nil {
+				req.Run.Ledger.CacheHits.Add(1)
+			}
+			if c.err == nil || AsError(c.err) != nil {
+				return c.resp, c.err
+			}
+		}
+	})
+}

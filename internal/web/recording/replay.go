@@ -1,0 +1,223 @@
+package recording
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"net/http"
+
+	"github.com/ldwalk/ldwalk/cache"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/scratch"
+	"github.com/ldwalk/ldwalk/internal/web/client"
+)
+
+// Replay answers from a recording. It is safe for concurrent use.
+type Replay struct {
+	// Mirrors are those that the recording was made with, as in client.Config.
+	Mirrors map[string]string
+	// Damage says why only a part of the file could be read, if that is so.
+	Damage string
+
+	path      string
+	maxBody   int64
+	spool     *scratch.File
+	exchanges []*exchange // in the order recorded
+	byTarget  map[target][]*exchange
+	memo      map[string]span
+	gaps      []failure // of the runs that were recorded
+}
+
+// span is a part of the spool.
+type span struct{ offset, size int64 }
+
+// target is what a request must share with a recorded one.
+type target struct {
+	url  string
+	post string // the digest of a POST's body
+}
+
+type exchange struct {
+	target
+	names     []string // the URLs that mirrors turned into this one, where they were recorded
+	accept    string
+	response  span // the HTTP message; empty if there is none
+	status    int
+	failure   *failure
+	api       bool
+	foreign   bool // its method is one that ldwalk never sends
+	truncated bool
+	oversize  bool
+	judged    bool // if its failure left a gap, that is in Replay.gaps
+}
+
+func (x *exchange) succeeded() bool {
+	return x.failure == nil && !x.truncated && x.status != 0 && x.status != http.StatusNotModified &&
+		x.status != http.StatusPartialContent &&
+		(x.status < http.StatusBadRequest || x.status == http.StatusNotFound || x.status == http.StatusGone)
+}
+
+// Close removes the temporary file.
+func (p *Replay) Close() error { return p.spool.Close() }
+
+// Recall implements [client.Memo].
+func (p *Replay) Recall(key string) ([]byte, bool) {
+	where, ok := p.memo[publicKey(key)]
+	if !ok {
+		return nil, false
+	}
+	value, err := p.read(where)
+	return value, err == nil
+}
+
+// Remember implements [client.Memo]. A replay learns nothing, so that each run of it is like the first.
+func (*Replay) Remember(string, []byte) {}
+
+func (p *Replay) read(where span) ([]byte, error) {
+	data := make([]byte, where.size)
+	if _, err := p.spool.ReadAt(data, where.offset); err != nil {
+		return nil, fmt.Errorf("reading the temporary copy of %s: %w", p.path, err)
+	}
+	return data, nil
+}
+
+// find returns the exchange for a request, or nil. One with another Accept will do,
+// since other programs and other versions send their own.
+func (p *Replay) find(req *client.Request) (found *exchange) {
+	wanted := target{url: req.URL.String()}
+	if req.Body != nil {
+		wanted.post = postDigest(req.Body)
+	}
+	for _, x := range p.byTarget[wanted] {
+		if x.accept == req.Header.Get("Accept") {
+			return x
+		}
+		if found == nil || !found.succeeded() {
+			found = x
+		}
+	}
+	return found
+}
+
+// Layer is a [client.Layer] that never calls the layers below it.
+func (p *Replay) Layer(client.Exchanger) client.Exchanger { return client.ExchangeFunc(p.exchange) }
+
+func (p *Replay) exchange(ctx context.Context, req *client.Request) (*client.Response, error) {
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	x := p.find(req)
+	switch {
+	case x == nil:
+		return nil, &client.Error{Reason: ledger.NotRecorded, URL: req.URL.String(), Detail: "not in the recording"}
+	case x.oversize:
+		return nil, cache.CheckSize(req, math.MaxInt64, p.maxBody)
+	}
+	var resp *client.Response
+	var err error
+	if x.response.size > 0 {
+		resp, err = p.respond(req, x)
+	}
+	if x.failure != nil {
+		return nil, &client.Error{Reason: x.failure.Reason, URL: x.failure.URL, Detail: x.failure.Detail, Response: resp}
+	}
+	if err != nil {
+		return nil, err
+	}
+	req.Run.Ledger.CacheHits.Add(1)
+	if cache.IsStale(resp.Header) {
+		req.Run.Ledger.Note(ledger.Stale, req.URL.String()+", when it was recorded")
+	}
+	return resp, nil
+}
+
+// respond does with a recorded response what package fetch does with a live one.
+func (p *Replay) respond(req *client.Request, x *exchange) (*client.Response, error) {
+	message, err := p.read(x.response)
+	if err != nil {
+		return nil, err
+	}
+	resp, fault := parseResponse(message, p.maxBody)
+	if resp == nil {
+		return nil, &client.Error{Reason: ledger.Truncated, URL: x.url, Detail: "the recorded response is not HTTP: " + fault.Error()}
+	}
+	if resp.Status/100 != 2 {
+		return resp, nil // the status is the answer, whatever became of the body
+	}
+	if err := cache.CheckSize(req, int64(len(resp.Body)), p.maxBody); err != nil {
+		return nil, err
+	}
+	if x.truncated && fault == nil {
+		fault = io.ErrUnexpectedEOF
+	}
+	if req.Stream != nil {
+		body := &cutReader{rest: resp.Body, fault: fault}
+		resp.Body = nil
+		if err := req.Stream(resp, body); err != nil && !body.reached {
+			return nil, err
+		}
+	}
+	if fault != nil {
+		return nil, &client.Error{Reason: ledger.Truncated, URL: x.url, Detail: "the recorded body broke off: " + fault.Error()}
+	}
+	return resp, nil
+}
+
+// parseResponse undoes a message's transfer and content codings, and reads at most
+// one byte more than limit. With a fault in the body it returns what came before.
+func parseResponse(message []byte, limit int64) (*client.Response, error) {
+	// net/http takes a version only with its minor number.
+	if rest, ok := bytes.CutPrefix(message, []byte("HTTP/2 ")); ok {
+		message = append([]byte("HTTP/2.0 "), rest...)
+	}
+	in := bufio.NewReaderSize(bytes.NewReader(message), min(len(message), 4096))
+	for {
+		raw, err := http.ReadResponse(in, nil)
+		if err != nil {
+			return nil, err
+		}
+		if raw.StatusCode/100 == 1 {
+			raw.Body.Close()
+			continue
+		}
+		resp := &client.Response{Status: raw.StatusCode, Header: raw.Header}
+		resp.Body, err = decodeBody(raw, limit)
+		raw.Body.Close()
+		return resp, err
+	}
+}
+
+func decodeBody(raw *http.Response, limit int64) ([]byte, error) {
+	decoded, err := client.Decode(raw.Body, raw.Header)
+	if err != nil {
+		return nil, err
+	}
+	defer decoded.Close()
+	if limit <= 0 || limit == math.MaxInt64 {
+		return io.ReadAll(decoded)
+	}
+	return io.ReadAll(io.LimitReader(decoded, limit+1))
+}
+
+// cutReader reads a body, and then ends with its fault if it has one.
+type cutReader struct {
+	rest    []byte
+	fault   error
+	reached bool // the fault has been returned
+}
+
+func (c *cutReader) Read(p []byte) (int, error) {
+	switch {
+	case len(c.rest) > 0:
+		n := copy(p, c.rest)
+		c.rest = c.rest[n:]
+		return n, nil
+	case c.fault == nil:
+		return 0, io.EOF
+	}
+	c.reached = true
+	return 0, c.fault
+}
