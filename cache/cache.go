@@ -1,226 +1,78 @@
-// Package cache is a private HTTP cache after RFC 9111, and a [client.Memo], in
-// memory and in a folder that processes can share.
+// Package cache is a private HTTP cache after RFC 9111, in memory and in a folder that
+// processes can share. A fetch.Client uses it for responses, and for what ldwalk works
+// out from them.
+//
+// # Guarantees
 //
 // Nothing that goes wrong here fails a request: an entry that cannot be read is a
-// miss, and one that cannot be written is a warning. docs/cache-format.md
-// describes the folder.
+// miss, and one that cannot be written is a warning. A folder that one release wrote
+// opens in every later one.
 package cache
 
 import (
-	"bytes"
-	"context"
-	"fmt"
-	"maps"
-	"net/http"
-	"strings"
-	"sync"
+	"errors"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/handle"
+	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
-// DefaultSize is the bound on a folder where the user gives none.
+// DefaultSize is the bound on a folder where Options gives none.
 const DefaultSize = 1_000_000_000
 
-// Options are the settings of a Cache.
+// Options are the settings of a [Cache]. The zero value keeps it in memory alone.
 type Options struct {
-	Dir  string // "" for memory alone; it is made when there is something to write
-	Size int64  // bytes in Dir; 0 for no bound
-
-	// MaxAge, if positive, stands in for the lifetimes that servers give. If
-	// negative, nothing is fresh.
-	MaxAge  time.Duration
-	Offline bool // everything is used, however old, and a miss is a failure
-
-	UserAgent string // what the layers below send, for Vary
-	MaxBody   int64  // as in fetch.Config, so that a hit is refused where a fetch would be
-
-	Warn func(message string) // may be nil
-	Now  func() time.Time     // nil for the clock
+	// Dir is the folder. It is made when there is something to write.
+	Dir string
+	// Size bounds the folder, in bytes. The default is [DefaultSize], and -1 lifts the bound.
+	Size int64
+	// MaxAge, if positive, is the greatest age at which a response is used unchecked.
+	// With -1, every response is checked with its server.
+	MaxAge time.Duration
+	// Offline answers from the cache alone, however old. A miss is a failure.
+	Offline bool
+	// Warn, if set, is told of trouble, such as a folder that cannot be written. It may
+	// be called from any goroutine.
+	Warn func(message string)
 }
 
-// Cache is safe for concurrent use.
+// Cache is safe for concurrent use, also by several clients.
 type Cache struct {
-	options Options
-	store   *store
+	hidden // a func(client.Config) client.Store
+	store  *store
 }
 
-// New returns a cache. Close must be called.
-func New(o Options) (*Cache, error) {
-	if o.Now == nil {
-		o.Now = time.Now
+type hidden = handle.Handle
+
+// Open returns a cache. Close must be called.
+func Open(o Options) (*Cache, error) {
+	if err := o.check(); err != nil {
+		return nil, err
 	}
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
-	s, err := newStore(o.Dir, o.Size, o.Warn)
+	s, err := newStore(o.Dir, option.Bound(o.Size, DefaultSize), o.Warn)
 	if err != nil {
 		return nil, err
 	}
-	return &Cache{options: o, store: s}, nil
+	c := &Cache{store: s}
+	handle.Set(c, func(config client.Config) client.Store {
+		return &layer{settings{o, config.UserAgent, config.MaxBody, time.Now}, s}
+	})
+	return c, nil
+}
+
+func (o *Options) check() error {
+	switch {
+	case o.Offline && o.MaxAge != 0:
+		return option.Errorf("Offline MaxAge", "Offline uses what is cached however old it is, so it cannot go with MaxAge")
+	case o.Offline && o.Dir == "":
+		return option.Errorf("Offline", "there is nothing to answer from: Offline needs a folder for the cache")
+	}
+	return errors.Join(option.AtLeast("Size", o.Size, -1), option.AtLeast("MaxAge", o.MaxAge, -1))
 }
 
 // Close writes what is still waiting. After it, everything is a miss.
 func (c *Cache) Close() { c.store.close() }
-
-// Recall implements [client.Memo].
-func (c *Cache) Recall(key string) ([]byte, bool) {
-	e := c.load(memoName(key))
-	if e == nil || !c.options.Offline && !c.fresh(e) {
-		return nil, false
-	}
-	return e.body, true
-}
-
-// Remember implements [client.Memo].
-func (c *Cache) Remember(key string, value []byte) {
-	if c.options.Offline {
-		return // it was worked out from what may be old, and must not pass for new
-	}
-	name := memoName(key)
-	// A warm run learns the same things again, and should not have to write.
-	if old := c.load(name); old != nil && c.fresh(old) && bytes.Equal(old.body, value) {
-		return
-	}
-	c.save(name, &entry{born: c.options.Now(), body: value})
-}
-
-func memoName(key string) name { return nameOf("memo\n" + key) }
-
-// responseName covers all the request's own headers, whatever Vary says: many
-// servers negotiate and send no Vary.
-func responseName(req *client.Request) name {
-	var key strings.Builder
-	key.WriteString("response\n" + req.URL.String() + "\n" + req.Credential + "\n")
-	_ = req.Header.Write(&key) // in sorted order; a Builder cannot fail
-	return nameOf(key.String())
-}
-
-func (c *Cache) load(n name) *entry { return decode(c.store.get(n)) }
-
-func (c *Cache) save(n name, e *entry) { c.store.put(n, e.encode(n)) }
-
-// Layer is a [client.Layer].
-func (c *Cache) Layer(next client.Exchanger) client.Exchanger {
-	return client.ExchangeFunc(func(ctx context.Context, req *client.Request) (*client.Response, error) {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		if req.Body == nil && req.Stream == nil {
-			return c.exchange(ctx, next, req)
-		}
-		if c.options.Offline {
-			return nil, offline(req)
-		}
-		return next.Exchange(ctx, req)
-	})
-}
-
-func offline(req *client.Request) error {
-	return &client.Error{Reason: ledger.Offline, URL: req.URL.String(), Detail: "not in the cache"}
-}
-
-func (c *Cache) exchange(ctx context.Context, next client.Exchanger, req *client.Request) (*client.Response, error) {
-	name := responseName(req)
-	old := c.load(name)
-	if old != nil && old.agent != "" && old.agent != c.options.UserAgent {
-		old = nil
-	}
-	switch {
-	case old != nil && c.fresh(old):
-		return c.hit(req, old)
-	case old != nil && c.options.Offline:
-		return c.stale(req, old, "offline")
-	case c.options.Offline:
-		return nil, offline(req)
-	}
-
-	sent := c.options.Now()
-	resp, err := next.Exchange(ctx, conditional(req, old))
-	if why := client.AsError(err); why != nil && down(why.Reason) && old != nil && old.mayStandIn() {
-		return c.stale(req, old, string(why.Reason))
-	}
-	if err != nil {
-		return nil, err
-	}
-	if resp.Status == http.StatusNotModified && old != nil {
-		updated := c.newEntry(req, old.updatedBy(resp), sent)
-		if storable(updated) {
-			c.save(name, updated)
-		} else {
-			c.store.put(name, nil)
-		}
-		return c.hit(req, updated)
-	}
-
-	switch e := c.newEntry(req, resp, sent); {
-	case storable(e) && resp.Status/100 == 2:
-		offered := *resp
-		offered.Keep = sync.OnceFunc(func() { c.save(name, e) })
-		return &offered, nil
-	case storable(e):
-		e.body = nil
-		c.save(name, e)
-	case old != nil && storedStatus(resp.Status):
-		c.store.put(name, nil) // it has been replaced by something that may not be kept
-	}
-	return resp, nil
-}
-
-// conditional returns the request with the validators of a stored response, if there are any.
-func conditional(req *client.Request, old *entry) *client.Request {
-	if old == nil || old.status/100 != 2 {
-		return req // RFC 9110, 13.2.1: a server ignores conditions where it would not send 2xx
-	}
-	changed := *req
-	changed.Header = http.Header{}
-	maps.Copy(changed.Header, req.Header)
-	if tag := old.header.Get("Etag"); tag != "" {
-		changed.Header.Set("If-None-Match", tag)
-	}
-	if date := old.header.Get("Last-Modified"); date != "" {
-		changed.Header.Set("If-Modified-Since", date)
-	}
-	return &changed
-}
-
-// down reports whether a failure is the origin's, and may pass.
-func down(reason ledger.Reason) bool {
-	switch reason {
-	case ledger.Unreachable, ledger.HostDown, ledger.Timeout, ledger.ServerError, ledger.Throttled, ledger.Truncated:
-		return true
-	}
-	return false
-}
-
-func (c *Cache) hit(req *client.Request, e *entry) (*client.Response, error) {
-	if err := CheckSize(req, int64(len(e.body)), c.options.MaxBody); err != nil {
-		return nil, err
-	}
-	req.Run.Ledger.CacheHits.Add(1)
-	return &client.Response{Status: e.status, Header: e.header, Body: e.body, Private: e.private}, nil
-}
-
-// CheckSize returns the failure that fetching a body of this size would meet, if any.
-func CheckSize(req *client.Request, size, limit int64) error {
-	if limit <= 0 || size <= limit {
-		return nil
-	}
-	return &client.Error{Reason: ledger.TooLarge, URL: req.URL.String(), Detail: fmt.Sprintf("larger than the limit of %d bytes", limit)}
-}
-
-// staleStatus is the Cache-Status (RFC 9211) of a stale copy.
-const staleStatus = "ldwalk; hit; detail=stale"
-
-// IsStale reports whether a response with this header was handed out as a stale copy.
-func IsStale(header http.Header) bool { return header.Get("Cache-Status") == staleStatus }
-
-func (c *Cache) stale(req *client.Request, e *entry, why string) (*client.Response, error) {
-	resp, err := c.hit(req, e)
-	if err == nil {
-		resp.Header.Set("Cache-Status", staleStatus)
-		req.Run.Ledger.Note(ledger.Stale, fmt.Sprintf("%s, from %s (%s)", req.URL, e.born.UTC().Format("2006-01-02 15:04 MST"), why))
-	}
-	return resp, err
-}

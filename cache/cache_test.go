@@ -9,20 +9,19 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/cache"
-	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const document = "http://a.example/doc"
 
 // rig is a cache with a clock of its own, over an origin that gives one answer.
 type rig struct {
-	*cache.Cache
+	*cache.Layered
 	t        testing.TB
 	now      time.Time
 	answer   client.Response
@@ -33,7 +32,7 @@ type rig struct {
 	warnings []string
 }
 
-func newRig(t testing.TB, o cache.Options) *rig {
+func newRig(t testing.TB, o cache.Settings) *rig {
 	r := &rig{t: t, now: time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)}
 	r.serve(http.StatusOK, "one")
 	r.open(o)
@@ -42,8 +41,8 @@ func newRig(t testing.TB, o cache.Options) *rig {
 }
 
 // open starts a cache, in place of any before it.
-func (r *rig) open(o cache.Options) {
-	if r.Cache != nil {
+func (r *rig) open(o cache.Settings) {
+	if r.Layered != nil {
 		r.Close()
 	}
 	o.Now = func() time.Time { return r.now }
@@ -53,7 +52,7 @@ func (r *rig) open(o cache.Options) {
 		r.warnings = append(r.warnings, message)
 	}
 	var err error
-	if r.Cache, err = cache.New(o); err != nil {
+	if r.Layered, err = cache.NewLayer(o); err != nil {
 		r.t.Fatal(err)
 	}
 }
@@ -68,7 +67,7 @@ func (r *rig) serve(status int, body string, lines ...string) {
 
 func (r *rig) send(url string, req client.Request) (*client.Response, error) {
 	req.URL, _ = weburl.ParseURL(url)
-	req.Run = lookup.NewRun(graph.Labels{}, &r.book, 1)
+	req.Account = lookup.NewAccount(&r.book, 1)
 	return r.Layer(client.ExchangeFunc(func(_ context.Context, req *client.Request) (*client.Response, error) {
 		if r.asked = append(r.asked, req.Header); r.failure != nil {
 			return nil, r.failure
@@ -98,7 +97,7 @@ func (r *rig) get(url string) (*client.Response, bool) {
 	return r.fetches(url, client.Request{})
 }
 
-func reasonOf(err error) ledger.Reason {
+func reasonOf(err error) source.Reason {
 	if why := client.AsError(err); why != nil {
 		return why.Reason
 	}
@@ -145,7 +144,7 @@ func TestLifetimes(t *testing.T) {
 		{status: 200, header: "Cache-Control: no-cache", maxAge: hour},
 		{status: 404, maxAge: hour, want: 10 * minute},
 	} {
-		r := newRig(t, cache.Options{MaxAge: c.maxAge})
+		r := newRig(t, cache.Settings{MaxAge: c.maxAge})
 		r.serve(c.status, "one", strings.FieldsFunc(c.header, func(r rune) bool { return r == '|' })...)
 		if c.url == "" {
 			c.url = document
@@ -166,7 +165,7 @@ func TestLifetimes(t *testing.T) {
 }
 
 func TestABodyIsStoredOnlyOnceKept(t *testing.T) {
-	r := newRig(t, cache.Options{})
+	r := newRig(t, cache.Settings{})
 	if _, err := r.send(document, client.Request{}); err != nil {
 		t.Fatal(err)
 	}
@@ -184,7 +183,7 @@ func TestABodyIsStoredOnlyOnceKept(t *testing.T) {
 
 func TestOneRequestIsNotAnsweredWithAnothersResponse(t *testing.T) {
 	dir := t.TempDir()
-	r := newRig(t, cache.Options{Dir: dir, UserAgent: "first"})
+	r := newRig(t, cache.Settings{Dir: dir, UserAgent: "first"})
 	r.get(document)
 	for name, req := range map[string]client.Request{
 		"Accept":     {Header: http.Header{"Accept": {"text/html"}}},
@@ -204,7 +203,7 @@ func TestOneRequestIsNotAnsweredWithAnothersResponse(t *testing.T) {
 	if _, fetched := r.get(document + "2"); fetched {
 		t.Error("no hit for the same User-Agent")
 	}
-	r.open(cache.Options{Dir: dir, UserAgent: "second"})
+	r.open(cache.Settings{Dir: dir, UserAgent: "second"})
 	_, plain := r.get(document)
 	if _, varied := r.get(document + "2"); plain || !varied {
 		t.Errorf("with another User-Agent, fetched the plain one: %v, the one that varies: %v", plain, varied)
@@ -213,7 +212,7 @@ func TestOneRequestIsNotAnsweredWithAnothersResponse(t *testing.T) {
 
 func TestRevalidation(t *testing.T) {
 	const date = "Thu, 01 Jan 2015 00:00:00 GMT"
-	r := newRig(t, cache.Options{Dir: t.TempDir()})
+	r := newRig(t, cache.Settings{Dir: t.TempDir()})
 	r.serve(200, "one", `ETag: W/"1"`, "Last-Modified: "+date, "Content-Type: text/turtle", "Cache-Control: max-age=90", "Age: 80", "Set-Cookie: id=1")
 	r.answer.Private = true
 	r.get(document)
@@ -244,7 +243,7 @@ func TestRevalidation(t *testing.T) {
 	r.now = r.now.Add(time.Hour)
 	r.serve(200, "three", "Cache-Control: no-store")
 	r.get(document)
-	r.failure = &client.Error{Reason: ledger.Unreachable}
+	r.failure = &client.Error{Reason: source.Unreachable}
 	if resp, err := r.send(document, client.Request{}); err == nil {
 		t.Errorf("a copy that is known to be out of date stood in: %q", resp.Body)
 	}
@@ -257,27 +256,27 @@ func TestAStaleCopyStandsInOnlyForAnOriginThatIsDown(t *testing.T) {
 		header  []string
 		want    bool
 	}{
-		{&client.Error{Reason: ledger.Unreachable}, 200, nil, true},
-		{&client.Error{Reason: ledger.HostDown}, 303, nil, true},
-		{&client.Error{Reason: ledger.ServerError}, 200, nil, true},
-		{&client.Error{Reason: ledger.Timeout}, 200, nil, true},
-		{&client.Error{Reason: ledger.Throttled}, 200, nil, true},
-		{&client.Error{Reason: ledger.Truncated}, 200, nil, true},
-		{&client.Error{Reason: ledger.Unreachable}, 404, nil, false},
-		{&client.Error{Reason: ledger.Unreachable}, 200, []string{"Cache-Control: must-revalidate"}, false},
-		{&client.Error{Reason: ledger.Unreachable}, 200, []string{"Cache-Control: no-cache"}, false},
-		{&client.Error{Reason: ledger.Robots}, 200, nil, false},
-		{&client.Error{Reason: ledger.PrivateAddress}, 200, nil, false},
-		{&client.Error{Reason: ledger.TooLarge}, 200, nil, false},
+		{&client.Error{Reason: source.Unreachable}, 200, nil, true},
+		{&client.Error{Reason: source.HostDown}, 303, nil, true},
+		{&client.Error{Reason: source.ServerError}, 200, nil, true},
+		{&client.Error{Reason: source.Timeout}, 200, nil, true},
+		{&client.Error{Reason: source.Throttled}, 200, nil, true},
+		{&client.Error{Reason: source.Truncated}, 200, nil, true},
+		{&client.Error{Reason: source.Unreachable}, 404, nil, false},
+		{&client.Error{Reason: source.Unreachable}, 200, []string{"Cache-Control: must-revalidate"}, false},
+		{&client.Error{Reason: source.Unreachable}, 200, []string{"Cache-Control: no-cache"}, false},
+		{&client.Error{Reason: source.Robots}, 200, nil, false},
+		{&client.Error{Reason: source.PrivateAddress}, 200, nil, false},
+		{&client.Error{Reason: source.TooLarge}, 200, nil, false},
 		{ledger.StopMaxRequests, 200, nil, false},
 	} {
-		r := newRig(t, cache.Options{})
+		r := newRig(t, cache.Settings{})
 		r.serve(c.status, "one", c.header...)
 		r.get(document)
 		r.now, r.failure = r.now.Add(48*time.Hour), c.failure
 		resp, err := r.send(document, client.Request{})
 		notes := r.book.Notes()
-		if (err == nil) != c.want || (len(notes) == 1 && notes[0].Kind == ledger.Stale) != c.want || c.want && !cache.IsStale(resp.Header) {
+		if (err == nil) != c.want || (len(notes) == 1 && notes[0].Kind == source.Stale) != c.want || c.want && !client.IsStale(resp.Header) {
 			t.Errorf("%+v: error %v, notes %v", c, err, notes)
 		}
 		r.Close()
@@ -286,10 +285,10 @@ func TestAStaleCopyStandsInOnlyForAnOriginThatIsDown(t *testing.T) {
 
 func TestOffline(t *testing.T) {
 	dir := t.TempDir()
-	r := newRig(t, cache.Options{Dir: dir})
+	r := newRig(t, cache.Settings{Dir: dir})
 	r.serve(200, "one", "Cache-Control: max-age=60, must-revalidate")
 	r.get(document)
-	r.open(cache.Options{Dir: dir, Offline: true})
+	r.open(cache.Settings{Dir: dir, Offline: true})
 	if r.get(document); len(r.book.Notes()) != 0 {
 		t.Error("a fresh copy was called stale")
 	}
@@ -299,30 +298,30 @@ func TestOffline(t *testing.T) {
 	}
 	_, miss := r.send(document+"2", client.Request{})
 	_, post := r.send(document, client.Request{Body: []byte("query")})
-	if reasonOf(miss) != ledger.Offline || reasonOf(post) != ledger.Offline || len(r.asked) != 1 {
+	if reasonOf(miss) != source.Offline || reasonOf(post) != source.Offline || len(r.asked) != 1 {
 		t.Errorf("a miss: %v; a POST: %v; %d requests", miss, post, len(r.asked))
 	}
-	r.open(cache.Options{Dir: dir, Offline: true, MaxBody: 2})
-	if _, err := r.send(document, client.Request{}); reasonOf(err) != ledger.TooLarge {
+	r.open(cache.Settings{Dir: dir, Offline: true, MaxBody: 2})
+	if _, err := r.send(document, client.Request{}); reasonOf(err) != source.TooLarge {
 		t.Errorf("a hit past the limit on size: %v", err)
 	}
 }
 
 func TestMemoValuesAge(t *testing.T) {
 	for _, c := range []struct {
-		options cache.Options
+		options cache.Settings
 		age     time.Duration
 		want    bool
 	}{
-		{cache.Options{}, 59 * time.Minute, true},
-		{cache.Options{}, time.Hour, false},
-		{cache.Options{MaxAge: -1}, 0, false},
-		{cache.Options{MaxAge: time.Minute}, time.Minute, false},
-		{cache.Options{MaxAge: 3 * time.Hour}, 2 * time.Hour, true},
-		{cache.Options{Offline: true}, 1000 * time.Hour, true},
+		{cache.Settings{}, 59 * time.Minute, true},
+		{cache.Settings{}, time.Hour, false},
+		{cache.Settings{MaxAge: -1}, 0, false},
+		{cache.Settings{MaxAge: time.Minute}, time.Minute, false},
+		{cache.Settings{MaxAge: 3 * time.Hour}, 2 * time.Hour, true},
+		{cache.Settings{Offline: true}, 1000 * time.Hour, true},
 	} {
 		c.options.Dir = t.TempDir()
-		r := newRig(t, cache.Options{Dir: c.options.Dir})
+		r := newRig(t, cache.Settings{Dir: c.options.Dir})
 		r.Remember("key", []byte("old"))
 		r.Remember("key", []byte("value"))
 		r.open(c.options)

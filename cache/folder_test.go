@@ -58,12 +58,12 @@ func must(t testing.TB, err error) {
 // The cache must give what a map gives, while entries move between the queue, memory and the disk.
 func TestAValueIsTheLastOneRemembered(t *testing.T) {
 	for _, dir := range []string{"", t.TempDir()} {
-		r, model, random := newRig(t, cache.Options{Dir: dir}), map[string][]byte{}, rand.New(rand.NewPCG(1, 2))
+		r, model, random := newRig(t, cache.Settings{Dir: dir}), map[string][]byte{}, rand.New(rand.NewPCG(1, 2))
 		for step := range 3000 {
 			key := strconv.Itoa(random.IntN(40))
 			switch op := random.IntN(300); {
 			case op == 0 && dir != "":
-				r.open(cache.Options{Dir: dir})
+				r.open(cache.Settings{Dir: dir})
 			case op < 100:
 				model[key] = noise(step, random.IntN(30_000))
 				r.Remember(key, model[key])
@@ -78,16 +78,16 @@ func TestAValueIsTheLastOneRemembered(t *testing.T) {
 
 func TestEveryDamageToAnEntryIsAMiss(t *testing.T) {
 	dir := t.TempDir()
-	r := newRig(t, cache.Options{Dir: dir})
+	r := newRig(t, cache.Settings{Dir: dir})
 	r.Remember("other", []byte("another value"))
 	r.Close()
 	other := entryFiles(t, dir)[0]
 	misplaced, err := os.ReadFile(other)
 	must(t, err)
 	must(t, os.Remove(other))
-	r.open(cache.Options{Dir: dir})
+	r.open(cache.Settings{Dir: dir})
 	r.Remember("key", []byte("the value"))
-	r.open(cache.Options{Dir: dir})
+	r.open(cache.Settings{Dir: dir})
 	path := entryFiles(t, dir)[0]
 	sound, err := os.ReadFile(path)
 	must(t, err)
@@ -105,7 +105,7 @@ func TestEveryDamageToAnEntryIsAMiss(t *testing.T) {
 		}
 	}
 	r.Remember("key", []byte("mended"))
-	r.open(cache.Options{Dir: dir})
+	r.open(cache.Settings{Dir: dir})
 	if value, _ := r.Recall("key"); string(value) != "mended" || len(r.warnings) > 0 {
 		t.Errorf("recalled %q; warnings %q", value, r.warnings)
 	}
@@ -113,7 +113,7 @@ func TestEveryDamageToAnEntryIsAMiss(t *testing.T) {
 
 func TestTheBoundHoldsAcrossWritersAndEvictsTheLeastUsed(t *testing.T) {
 	const size = 400 << 10
-	o := cache.Options{Dir: t.TempDir(), Size: size}
+	o := cache.Settings{Dir: t.TempDir(), Size: size}
 	r := newRig(t, o)
 	r.Remember("idle", []byte("x"))
 	r.Remember("busy", []byte("x"))
@@ -147,12 +147,12 @@ func TestTheBoundHoldsAcrossWritersAndEvictsTheLeastUsed(t *testing.T) {
 }
 
 func TestCachesShareAFolderWhileItIsSweptAndCleared(t *testing.T) {
-	o := cache.Options{Dir: t.TempDir(), Size: 300 << 10}
+	o := cache.Settings{Dir: t.TempDir(), Size: 300 << 10}
 	var group sync.WaitGroup
 	for worker := range 4 {
 		group.Go(func() {
 			for round := range 8 {
-				c, err := cache.New(o)
+				c, err := cache.NewLayer(o)
 				if err != nil {
 					t.Error(err)
 					return
@@ -178,7 +178,7 @@ func TestCachesShareAFolderWhileItIsSweptAndCleared(t *testing.T) {
 func TestAFolderThatCannotBeWrittenIsOneWarning(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "file")
 	must(t, os.WriteFile(file, nil, 0o600))
-	r := newRig(t, cache.Options{Dir: filepath.Join(file, "cache")})
+	r := newRig(t, cache.Settings{Dir: filepath.Join(file, "cache")})
 	for i := range 8 { // enough for several batches
 		r.Remember(strconv.Itoa(i), noise(i, 1<<20))
 	}
@@ -192,9 +192,9 @@ func TestAFolderThatCannotBeWrittenIsOneWarning(t *testing.T) {
 
 func TestTheFolderIsMadeLateAndPrivate(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "cache")
-	r := newRig(t, cache.Options{Dir: dir})
+	r := newRig(t, cache.Settings{Dir: dir})
 	r.Recall("key")
-	r.open(cache.Options{Dir: dir})
+	r.open(cache.Settings{Dir: dir})
 	if _, err := os.Stat(dir); err == nil {
 		t.Error("the folder was made with nothing to write")
 	}
@@ -203,7 +203,7 @@ func TestTheFolderIsMadeLateAndPrivate(t *testing.T) {
 		return
 	}
 	must(t, os.Chmod(filepath.Join(dir, "ldwalk-v1"), 0o777))
-	r.open(cache.Options{Dir: dir})
+	r.open(cache.Settings{Dir: dir})
 	must(t, filepath.Walk(dir, func(path string, info fs.FileInfo, err error) error {
 		if err == nil && info.Mode().Perm()&0o077 != 0 {
 			t.Errorf("%s has mode %v", path, info.Mode())
@@ -211,7 +211,7 @@ func TestTheFolderIsMadeLateAndPrivate(t *testing.T) {
 		return err
 	}))
 	if os.Chown(filepath.Join(dir, "ldwalk-v1"), os.Geteuid()+1, -1) == nil { // only root may
-		r.open(cache.Options{Dir: dir})
+		r.open(cache.Settings{Dir: dir})
 		if _, ok := r.Recall("key"); ok || len(r.warnings) != 1 {
 			t.Errorf("another user's folder: recalled %v, warnings %q", ok, r.warnings)
 		}
@@ -220,7 +220,7 @@ func TestTheFolderIsMadeLateAndPrivate(t *testing.T) {
 
 func TestClearRemovesOnlyWhatTheCacheWrote(t *testing.T) {
 	dir := t.TempDir()
-	r := newRig(t, cache.Options{Dir: dir})
+	r := newRig(t, cache.Settings{Dir: dir})
 	for i := range 20 {
 		r.Remember(strconv.Itoa(i), []byte("value"))
 	}
@@ -244,7 +244,7 @@ func TestFormat1StaysReadable(t *testing.T) {
 	long, turtle := strings.Repeat("<a> <b> <c> .\n", 1000), http.Header{"Accept": {"text/turtle"}}
 	if stored := fmt.Sprint("testdata/format", cache.Version); *update {
 		must(t, os.Mkdir(stored, 0o777))
-		r := newRig(t, cache.Options{Dir: stored})
+		r := newRig(t, cache.Settings{Dir: stored})
 		r.serve(200, long, "Content-Type: text/turtle", `ETag: "1"`, "Link: <a>", "Link: <b>")
 		r.answer.Private = true
 		r.fetches(document, client.Request{Header: turtle, Credential: "digest"})
@@ -255,7 +255,7 @@ func TestFormat1StaysReadable(t *testing.T) {
 	}
 	dir := t.TempDir()
 	must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
-	r := newRig(t, cache.Options{Dir: dir})
+	r := newRig(t, cache.Settings{Dir: dir})
 	if resp, _ := r.fetches(document, client.Request{Header: turtle, Credential: "digest"}); string(resp.Body) != long ||
 		!resp.Private || resp.Header.Get("ETag") != `"1"` || !slices.Equal(resp.Header["Link"], []string{"<a>", "<b>"}) {
 		t.Errorf("the document has %d bytes and the header %v", len(resp.Body), resp.Header)
@@ -275,7 +275,7 @@ func BenchmarkMemo(b *testing.B) {
 	value := noise(0, 200)
 	var caller, whole, peer time.Duration
 	for b.Loop() {
-		r, dir, start := newRig(b, cache.Options{Dir: b.TempDir()}), b.TempDir(), time.Now()
+		r, dir, start := newRig(b, cache.Settings{Dir: b.TempDir()}), b.TempDir(), time.Now()
 		for i := range values {
 			r.Remember(strconv.Itoa(i), value)
 		}

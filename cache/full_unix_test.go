@@ -28,9 +28,9 @@ func TestAFullDiskLeavesNoPartOfAnEntry(t *testing.T) {
 	must(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit))
 	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 5000, Max: limit.Max}))
 	defer func() { must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit)) }()
-	r := newRig(t, cache.Options{Dir: dir})
+	r := newRig(t, cache.Settings{Dir: dir})
 	r.Remember("key", noise(0, 10_000))
-	r.open(cache.Options{Dir: dir})
+	r.open(cache.Settings{Dir: dir})
 	if _, ok := r.Recall("key"); ok || len(r.warnings) != 1 || len(entryFiles(t, dir)) > 0 {
 		t.Errorf("recalled %v, warnings %q, files %q", ok, r.warnings, entryFiles(t, dir))
 	}

@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/pquerna/cachecontrol/cacheobject"
 
 	"github.com/ldwalk/ldwalk/internal/web/client"
@@ -23,33 +21,8 @@ const (
 	robotsLifetime = 24 * time.Hour
 )
 
-// Impersonal returns a copy of a header without the fields that are about one
-// connection (RFC 9111, 3.1) or one user's session.
-func Impersonal(header http.Header) http.Header {
-	kept := make(http.Header, len(header))
-	maps.Copy(kept, header)
-	for _, field := range fieldList(header, "Connection") {
-		kept.Del(field)
-	}
-	for _, field := range [...]string{
-		"Connection", "Keep-Alive", "Proxy-Connection", "Te", "Trailer", "Transfer-Encoding", "Upgrade",
-		"Cookie", "Set-Cookie", "Set-Cookie2", "Authorization", "Authentication-Info",
-		"Proxy-Authenticate", "Proxy-Authentication-Info", "Proxy-Authorization",
-	} {
-		delete(kept, field)
-	}
-	if location := kept.Get("Location"); weburl.Redact(location) != location {
-		kept.Set("Location", weburl.Redact(location))
-	}
-	return kept
-}
-
-func fieldList(header http.Header, field string) []string {
-	return strings.FieldsFunc(strings.Join(header[field], ","), func(r rune) bool { return r == ',' || r == ' ' || r == '\t' })
-}
-
 func varies(header http.Header, on string) bool {
-	for _, field := range fieldList(header, "Vary") {
+	for _, field := range client.FieldList(header, "Vary") {
 		if strings.EqualFold(field, on) {
 			return true
 		}
@@ -61,12 +34,12 @@ func varies(header http.Header, on string) bool {
 //
 // Its age is the corrected_age_value of RFC 9111, 4.2.3. That leaves Date out, so a
 // server whose clock is wrong can still be cached.
-func (c *Cache) newEntry(req *client.Request, resp *client.Response, sent time.Time) *entry {
+func (c *layer) newEntry(req *client.Request, resp *client.Response, sent time.Time) *entry {
 	e := &entry{
-		born: sent, status: resp.Status, header: Impersonal(resp.Header), body: resp.Body,
+		born: sent, status: resp.Status, header: client.Impersonal(resp.Header), body: resp.Body,
 		private: resp.Private, robots: req.URL.Path == "/robots.txt",
 	}
-	if ages := fieldList(e.header, "Age"); len(ages) > 0 {
+	if ages := client.FieldList(e.header, "Age"); len(ages) > 0 {
 		seconds, _ := strconv.ParseUint(ages[0], 10, 31) // 0 if it is no number, and the most if too large
 		e.born = sent.Add(-time.Duration(seconds) * time.Second)
 	}
@@ -126,7 +99,7 @@ func (e *entry) mayStandIn() bool {
 	return !d.MustRevalidate && !d.NoCachePresent && !e.missing()
 }
 
-func (c *Cache) fresh(e *entry) bool {
+func (c *layer) fresh(e *entry) bool {
 	age := c.options.Now().Sub(e.born)
 	return age >= 0 && age < e.lifetime(c.options.MaxAge) // below 0, the clock has been put back
 }

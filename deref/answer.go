@@ -8,10 +8,11 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // answer reads a node's edges off its chain, and puts on record what is amiss.
-func (s *Session) answer(ask lookup.Ask, found chain) lookup.Result {
+func (s *session) answer(ask lookup.Ask, found chain) lookup.Result {
 	var result lookup.Result
 	var read, spoken bool
 	last := found[len(found)-1]
@@ -37,7 +38,7 @@ func (s *Session) answer(ask lookup.Ask, found chain) lookup.Result {
 				result.Edges = d.edges(result.Edges, ask.Node, ask, s.run.Alphabet)
 			}
 			if name != ask.Node && s.firstRemark(ask.Node) {
-				s.run.Ledger.Note(ledger.Twin, fmt.Sprintf("%s for %s", s.run.Terms.Term(name), s.run.Terms.Term(ask.Node)))
+				s.run.Ledger.Note(source.Twin, fmt.Sprintf("%s for %s", s.run.Terms.Term(name), s.run.Terms.Term(ask.Node)))
 			}
 		}
 		if s.web.options.TrustAll && !d.used.Swap(true) {
@@ -54,7 +55,7 @@ func (s *Session) answer(ask lookup.Ask, found chain) lookup.Result {
 }
 
 // gapOnce records a document's gap under the first node that runs into it.
-func (s *Session) gapOnce(node graph.ID, d *document, why *client.Error) {
+func (s *session) gapOnce(node graph.ID, d *document, why *client.Error) {
 	if !d.rare.reported.Swap(true) {
 		gap := why.Gap(s.run.Terms.Term(node).String())
 		gap.URL = cmp.Or(gap.URL, s.text(d.url))
@@ -64,7 +65,7 @@ func (s *Session) gapOnce(node graph.ID, d *document, why *client.Error) {
 
 // remarkSilence is for a document that was read and does not mention the node.
 // RDF is taken at its word. A page is not: it may stand in the way of the data.
-func (s *Session) remarkSilence(node graph.ID, d *document, isRDF bool) {
+func (s *session) remarkSilence(node graph.ID, d *document, isRDF bool) {
 	if !s.firstRemark(node) {
 		return
 	}
@@ -73,16 +74,16 @@ func (s *Session) remarkSilence(node graph.ID, d *document, isRDF bool) {
 		about = "; it describes " + d.rare.about
 	}
 	if isRDF {
-		s.run.Ledger.Note(ledger.SilentDocument, fmt.Sprintf("%s does not mention %s%s", s.text(d.url), term, about))
+		s.run.Ledger.Note(source.SilentDocument, fmt.Sprintf("%s does not mention %s%s", s.text(d.url), term, about))
 		return
 	}
 	s.run.Ledger.Gap(ledger.Gap{
-		Node: term.String(), URL: s.text(d.url), Reason: ledger.NotRDF,
+		Node: term.String(), URL: s.text(d.url), Reason: source.NotRDF,
 		Detail: "an HTML page that does not mention the node" + about,
 	})
 }
 
-func (s *Session) firstRemark(node graph.ID) bool {
+func (s *session) firstRemark(node graph.ID) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.noted[node] {

@@ -4,11 +4,10 @@ import (
 	"context"
 	"net/url"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // maxAlternates is how many of a page's links to RDF are tried.
@@ -22,7 +21,7 @@ type chain []*document
 type loader func(url graph.ID) (*document, error)
 
 // locate finds the chain for a node, by a shortcut if there is one.
-func (s *Session) locate(ctx context.Context, node graph.ID) (chain, error) {
+func (s *session) locate(ctx context.Context, node graph.ID) (chain, error) {
 	if found, ok := s.chainInHand(node); ok {
 		return found, nil
 	}
@@ -52,7 +51,7 @@ func (s *Session) locate(ctx context.Context, node graph.ID) (chain, error) {
 }
 
 // urlOf returns the URL that a node's IRI goes on the wire as, and its ID.
-func (s *Session) urlOf(node graph.ID) (graph.ID, string, error) {
+func (s *session) urlOf(node graph.ID) (graph.ID, string, error) {
 	iri := s.text(node)
 	url, err := weburl.WireURL(iri)
 	if err != nil || url == iri {
@@ -62,14 +61,14 @@ func (s *Session) urlOf(node graph.ID) (graph.ID, string, error) {
 }
 
 // chainInHand returns the chain for a node if that takes no request.
-func (s *Session) chainInHand(node graph.ID) (chain, bool) {
+func (s *session) chainInHand(node graph.ID) (chain, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	start, ok := s.detours[node]
 	if !ok {
 		var err error
 		if start, _, err = s.urlOf(node); err != nil {
-			return chain{failed(node, &client.Error{Reason: ledger.BadURL, Detail: err.Error()})}, true
+			return chain{failed(node, &client.Error{Reason: source.BadURL, Detail: err.Error()})}, true
 		}
 	}
 	found, _ := s.follow(start, func(url graph.ID) (*document, error) { return s.documents.get(url), nil })
@@ -77,7 +76,7 @@ func (s *Session) chainInHand(node graph.ID) (chain, bool) {
 }
 
 // follow returns the chain that starts at a URL, or nil if load lacks a part of it.
-func (s *Session) follow(start graph.ID, load loader) (chain, error) {
+func (s *session) follow(start graph.ID, load loader) (chain, error) {
 	d, err := s.redirected(start, load)
 	if d == nil {
 		return nil, err
@@ -98,7 +97,7 @@ func (s *Session) follow(start graph.ID, load loader) (chain, error) {
 	return found, nil
 }
 
-func (s *Session) redirected(start graph.ID, load loader) (*document, error) {
+func (s *session) redirected(start graph.ID, load loader) (*document, error) {
 	at := start
 	for range client.MaxRedirects + 1 {
 		d, err := load(at)
@@ -117,7 +116,7 @@ func failed(url graph.ID, why *client.Error) *document {
 }
 
 // load returns the document for a URL, which it requests unless the run has done so.
-func (s *Session) load(ctx context.Context, url, node graph.ID) (*document, error) {
+func (s *session) load(ctx context.Context, url, node graph.ID) (*document, error) {
 	for {
 		s.mu.Lock()
 		d, busy := s.documents.get(url), s.loading[url]
@@ -147,10 +146,10 @@ func (s *Session) load(ctx context.Context, url, node graph.ID) (*document, erro
 	}
 }
 
-func (s *Session) request(ctx context.Context, id, node graph.ID) (*document, error) {
+func (s *session) request(ctx context.Context, id, node graph.ID) (*document, error) {
 	u, err := weburl.ParseURL(s.text(id))
 	if err != nil {
-		return failed(id, &client.Error{Reason: ledger.BadURL, URL: s.text(id), Detail: err.Error()}), nil
+		return failed(id, &client.Error{Reason: source.BadURL, URL: s.text(id), Detail: err.Error()}), nil
 	}
 	if remote := s.http.Remote(u); remote != nil {
 		return s.delegate(ctx, remote, u, id, node)

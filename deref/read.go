@@ -13,18 +13,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/weblink"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // read parses a 2xx response that was fetched for node. Its error ends the run.
-func (s *Session) read(ctx context.Context, id graph.ID, u *url.URL, resp *client.Response, node graph.ID) (*document, error) {
+func (s *session) read(ctx context.Context, id graph.ID, u *url.URL, resp *client.Response, node graph.ID) (*document, error) {
 	keeper := keeper{terms: s.run.Terms, labels: s.run.Alphabet.All()}
 	emit := keeper.add
 	if s.outline != nil {
@@ -56,9 +55,9 @@ func (s *Session) read(ctx context.Context, id graph.ID, u *url.URL, resp *clien
 	switch {
 	case resp.Status == http.StatusAccepted && report.Triples == 0 && len(extra.alternates) == 0:
 		// Some bot walls answer so, and so do servers that have yet to make the document.
-		extra.failure = &client.Error{Reason: ledger.HTTPError, Detail: "HTTP 202: the server took the request, and sent no document"}
+		extra.failure = &client.Error{Reason: source.HTTPError, Detail: "HTTP 202: the server took the request, and sent no document"}
 	case resp.Status == http.StatusPartialContent && extra.failure == nil:
-		extra.flaw = &client.Error{Reason: ledger.Truncated, Detail: "HTTP 206: the server sent only a part"}
+		extra.flaw = &client.Error{Reason: source.Truncated, Detail: "HTTP 206: the server sent only a part"}
 	}
 	if d.needs(extra) {
 		d.rare = extra
@@ -80,13 +79,13 @@ func (s *Session) read(ctx context.Context, id graph.ID, u *url.URL, resp *clien
 	return d, nil
 }
 
-func (s *Session) parse(ctx context.Context, id graph.ID, resp *client.Response, emit func(rdf.Triple)) (syntax.Report, error) {
+func (s *session) parse(ctx context.Context, id graph.ID, resp *client.Response, emit func(rdf.Triple)) (syntax.Report, error) {
 	if resp.Status == statusOutline {
 		return syntax.Report{}, readOutline(resp.Body, emit)
 	}
 	base := s.text(id)
 	return syntax.Parse(cancellable{ctx, bytes.NewReader(resp.Body)}, syntax.Options{
-		Base: base, Name: base, ContentType: resp.Header.Get("Content-Type"), BlankScope: BlankScope(base),
+		Base: base, Name: base, ContentType: resp.Header.Get("Content-Type"), BlankScope: blankScope(base),
 		Context:     s.linkedContext(base, resp),
 		LoadContext: func(url string) ([]byte, string, error) { return s.contexts.load(ctx, s.http, url) },
 	}, emit)
@@ -108,26 +107,26 @@ func (c cancellable) Read(p []byte) (int, error) {
 // A scope is scopeMark and 16 hex digits.
 const scopeMark, scopeLength = "w", 1 + 16
 
-// BlankScope returns what goes into the labels of a document's blank nodes. It
+// blankScope returns what goes into the labels of a document's blank nodes. It
 // depends on the URL alone, so a blank node has one name in every run.
-func BlankScope(url string) string {
+func blankScope(url string) string {
 	h := fnv.New64a()
 	h.Write([]byte(url))
 	return fmt.Sprintf("%s%016x", scopeMark, h.Sum64())
 }
 
 // adopt makes a document the home of its blank nodes, and keeps its body for a survey.
-func (s *Session) adopt(d *document, blanks bool, resp *client.Response) {
+func (s *session) adopt(d *document, blanks bool, resp *client.Response) {
 	s.bodies.keep(s.run.Ledger, d.url, resp)
 	if blanks {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.scopes[BlankScope(s.text(d.url))] = d.url
+		s.scopes[blankScope(s.text(d.url))] = d.url
 	}
 }
 
 // home returns the document that a blank node came in, or nil if it is from another source.
-func (s *Session) home(blank rdf.Term) *document {
+func (s *session) home(blank rdf.Term) *document {
 	label := blank.Value()
 	label = label[max(strings.Index(label, scopeMark), 0):]
 	s.mu.Lock()
@@ -136,7 +135,7 @@ func (s *Session) home(blank rdf.Term) *document {
 }
 
 // alternates returns where a page says that its RDF is, by Link headers first.
-func (s *Session) alternates(u *url.URL, resp *client.Response, report syntax.Report) (urls []graph.ID) {
+func (s *session) alternates(u *url.URL, resp *client.Response, report syntax.Report) (urls []graph.ID) {
 	var targets []string
 	for _, link := range weblink.Parse(resp.Header.Values("Link")) {
 		if link.Is("alternate", "describedby", "meta") && syntax.IsRDFType(link.Type) {
@@ -160,22 +159,22 @@ func notRDF(resp *client.Response, report syntax.Report) *client.Error {
 		return parseFailure(report.Skipped[0], report.SkippedCount)
 	}
 	if report.Format == "html" {
-		return &client.Error{Reason: ledger.NotRDF, Detail: "an HTML page with no RDF in it: perhaps a bot wall or a login page"}
+		return &client.Error{Reason: source.NotRDF, Detail: "an HTML page with no RDF in it: perhaps a bot wall or a login page"}
 	}
 	mediaType, _, _ := strings.Cut(resp.Header.Get("Content-Type"), ";")
-	return &client.Error{Reason: ledger.NotRDF, Detail: fmt.Sprintf("no RDF in a response of type %q", mediaType)}
+	return &client.Error{Reason: source.NotRDF, Detail: fmt.Sprintf("no RDF in a response of type %q", mediaType)}
 }
 
 func parseFailure(err error, count int) *client.Error {
-	e := &client.Error{Reason: ledger.Syntax, Detail: err.Error()}
+	e := &client.Error{Reason: source.Syntax, Detail: err.Error()}
 	if count > 1 {
 		e.Detail += fmt.Sprintf(" (and %d more)", count-1)
 	}
 	switch {
 	case errors.Is(err, syntax.ErrContext):
-		e.Reason = ledger.Context
+		e.Reason = source.Context
 	case errors.Is(err, syntax.ErrLimit):
-		e.Reason = ledger.TooLarge
+		e.Reason = source.TooLarge
 	}
 	return e
 }

@@ -54,7 +54,7 @@ func encode(value any) ([]byte, error) {
 func decode(data []byte, value any) error { return gob.NewDecoder(bytes.NewReader(data)).Decode(value) }
 
 // delegate is request, done by a worker.
-func (s *Session) delegate(ctx context.Context, remote client.Remote, u *url.URL, id, node graph.ID) (*document, error) {
+func (s *session) delegate(ctx context.Context, remote client.Remote, u *url.URL, id, node graph.ID) (*document, error) {
 	s.nameOnce.Do(func() { s.name = rand.Text() })
 	labels := s.run.Alphabet.All()
 	message, err := encode(order{
@@ -98,7 +98,7 @@ func (x *extract) check() error {
 	return nil
 }
 
-func (s *Session) charge(x *extract) {
+func (s *session) charge(x *extract) {
 	book := s.run.Ledger
 	book.Documents.Add(x.Documents)
 	book.CacheHits.Add(x.CacheHits)
@@ -110,7 +110,7 @@ func (s *Session) charge(x *extract) {
 	}
 }
 
-func (s *Session) unpack(x *extract, id, node graph.ID) *document {
+func (s *session) unpack(x *extract, id, node graph.ID) *document {
 	if x.Next != "" {
 		return &document{url: id, next: s.urlID(x.Next)}
 	}
@@ -139,7 +139,7 @@ func (s *Session) unpack(x *extract, id, node graph.ID) *document {
 }
 
 // pack is the inverse of unpack and charge, for a session that has read d alone.
-func (s *Session) pack(d *document) *extract {
+func (s *session) pack(d *document) *extract {
 	book := s.run.Ledger
 	x := &extract{
 		Mentions:  d.data[3*d.triples:],

@@ -4,9 +4,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 )
 
 const (
@@ -38,12 +37,12 @@ const (
 // the cache or the recording, and a guess might not be.
 const longWay = "redirects"
 
-func (s *Session) memoKey(url string) string { return "document " + s.http.Scope(url) }
+func (s *session) memoKey(url string) string { return "document " + s.http.Scope(url) }
 
-func (s *Session) guess(url string) (guess, bool) {
+func (s *session) guess(url string) (guess, bool) {
 	options := s.web.options
-	if options.Direct != nil {
-		if direct := options.Direct(url); direct != "" {
+	if s.direct != nil {
+		if direct := s.direct(url); direct != "" {
 			direct, err := weburl.WireURL(direct)
 			return guess{direct, declared}, err == nil
 		}
@@ -60,7 +59,7 @@ func (s *Session) guess(url string) (guess, bool) {
 }
 
 // confirm reports whether a guess has found the node's document.
-func (s *Session) confirm(url string, g guess, found chain, node graph.ID) bool {
+func (s *session) confirm(url string, g guess, found chain, node graph.ID) bool {
 	hit := s.speaks(found, node)
 	switch g.source {
 	case declared:
@@ -74,7 +73,7 @@ func (s *Session) confirm(url string, g guess, found chain, node graph.ID) bool 
 }
 
 // learn takes note of where a URL's redirects have led.
-func (s *Session) learn(url string, found chain, node graph.ID) {
+func (s *session) learn(url string, found chain, node graph.ID) {
 	if s.web.options.NoShortcuts {
 		return
 	}
@@ -84,7 +83,7 @@ func (s *Session) learn(url string, found chain, node graph.ID) {
 	}
 }
 
-func (s *Session) speaks(found chain, node graph.ID) bool {
+func (s *session) speaks(found chain, node graph.ID) bool {
 	for _, d := range found {
 		if _, ok := s.nameIn(d, node); ok && d.failure() == nil {
 			return true

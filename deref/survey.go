@@ -53,7 +53,7 @@ func (b *bodies) get(url graph.ID) *client.Response {
 }
 
 // Survey implements [lookup.Session].
-func (s *Session) Survey(ctx context.Context, node graph.ID) (labels []graph.Label) {
+func (s *session) Survey(ctx context.Context, node graph.ID) (labels []graph.Label) {
 	var found chain
 	switch term := s.run.Terms.Term(node); {
 	case term.Kind() == rdf.KindBlank && s.home(term) != nil:
@@ -83,7 +83,7 @@ func (s *Session) Survey(ctx context.Context, node graph.ID) (labels []graph.Lab
 }
 
 // describes names the IRIs of which a document says the most.
-func (s *Session) describes(ctx context.Context, url graph.ID, resp *client.Response) string {
+func (s *session) describes(ctx context.Context, url graph.ID, resp *client.Response) string {
 	const named = 3
 	counts := map[rdf.Term]int{}
 	_, _ = s.parse(ctx, url, resp, func(t rdf.Triple) { // as in Survey

@@ -5,16 +5,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
 // nameIn returns the name under which a document speaks of a node: its own or, if
 // the document is silent on that, its twin's. A document that describes the twin,
 // and only points to the node, as by owl:sameAs, says nothing of the node itself.
-func (s *Session) nameIn(d *document, node graph.ID) (graph.ID, bool) {
+func (s *session) nameIn(d *document, node graph.ID) (graph.ID, bool) {
 	term := s.run.Terms.Term(node)
 	for _, place := range [...]int{subject, object} {
 		if d.has(term, node, place) {
@@ -28,7 +27,7 @@ func (s *Session) nameIn(d *document, node graph.ID) (graph.ID, bool) {
 }
 
 // twinAt returns a twin of an IRI that some triple has in the given place, or graph.None.
-func (s *Session) twinAt(d *document, iri string, place int) graph.ID {
+func (s *session) twinAt(d *document, iri string, place int) graph.ID {
 	if twin := s.keptTwin(d, canonical(iri), place); twin != graph.None {
 		return twin
 	}
@@ -49,7 +48,7 @@ func (s *Session) twinAt(d *document, iri string, place int) graph.ID {
 }
 
 // keptTwin returns the first IRI in a place of the kept triples that has the given canonical form.
-func (s *Session) keptTwin(d *document, form string, place int) graph.ID {
+func (s *session) keptTwin(d *document, form string, place int) graph.ID {
 	formAt := func(i uint32) string {
 		if term := s.run.Terms.Term(d.at(i, place)); term.Kind() == rdf.KindIRI {
 			return canonical(term.Value())

@@ -16,7 +16,7 @@ func announces(t rdf.Triple) bool {
 
 // VoID returns the void:inDataset and void:sparqlEndpoint triples in the documents
 // of an IRI, if those are in hand.
-func (s *Session) VoID(node graph.ID) (triples []rdf.Triple, inHand bool) {
+func (s *session) VoID(node graph.ID) (triples []rdf.Triple, inHand bool) {
 	found, inHand := s.chainInHand(node)
 	for _, d := range found {
 		if d.rare != nil {

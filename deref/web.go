@@ -1,10 +1,3 @@
-// Package deref is the Web as a source: an IRI leads to a document, and the
-// document gives the IRI's edges.
-//
-// A run requests each URL at most once, whatever the number of nodes, fragments
-// and redirects that lead to it. Of a document it keeps only the triples whose
-// predicates it can use. A node is never renamed, and only its own document speaks
-// for it, unless every document is trusted.
 package deref
 
 import (
@@ -13,58 +6,50 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
-	"github.com/ldwalk/ldwalk/internal/format/syntax"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
-// Options are the settings of the source.
-type Options struct {
-	// TrustAll makes every triple read count for both of its ends.
-	TrustAll bool
-	// NoShortcuts follows every redirect, also where its target can be foreseen.
-	NoShortcuts bool
-	// Direct, if set, returns the URL at which the publisher of a URL says that its
-	// document is, or "". The redirects are followed only if that one fails.
-	Direct func(url string) string
-}
-
-// Web implements [lookup.Source].
-type Web struct {
+// web implements [client.Web].
+type web struct {
 	client    *client.Client
 	options   Options
 	shortcuts *shortcuts
 	accept    http.Header
 }
 
-// New returns the Web as client sees it.
-func New(client *client.Client, o Options) *Web {
-	return &Web{client: client, options: o, shortcuts: &shortcuts{}, accept: http.Header{"Accept": {syntax.Accept}}}
+func (w *web) Client() *client.Client { return w.client }
+
+func (w *web) Open(run *lookup.Run) lookup.Session { return w.session(run) }
+
+func (w *web) Documents(run *lookup.Run, direct func(url string) string) lookup.Documents {
+	s := w.session(run)
+	s.direct = direct
+	return s
 }
 
-// Open implements [lookup.Source].
-func (w *Web) Open(run *lookup.Run) lookup.Session { return w.Session(run) }
-
-// Session is Open, for a caller that plans the tasks itself.
-func (w *Web) Session(run *lookup.Run) *Session {
-	return &Session{
-		web: w, run: run, http: w.client.Open(run),
+func (w *web) session(run *lookup.Run) *session {
+	if w.options.TrustAll {
+		run.LateEdges = true
+	}
+	return &session{
+		web: w, run: run, http: w.client.Open(run.Account),
 		lanes:   map[string]*hostLane{},
-		loading: map[graph.ID]chan struct{}{}, scopes: map[string]graph.ID{}, contexts: &contexts{},
+		loading: map[graph.ID]chan struct{}{}, scopes: map[string]graph.ID{}, contexts: &contextCache{},
 	}
 }
 
-// Session is the Web as one run sees it.
-type Session struct {
-	web   *Web
-	run   *lookup.Run
-	http  *client.Session
-	lanes map[string]*hostLane
+// session is the Web as one run sees it.
+type session struct {
+	web    *web
+	run    *lookup.Run
+	http   *client.Session
+	lanes  map[string]*hostLane
+	direct func(url string) string // as in client.Web; may be nil
 
 	mu        sync.Mutex
 	documents shelf                      // by URL; a redirect and a failure are documents too
@@ -73,7 +58,7 @@ type Session struct {
 	detours   map[graph.ID]graph.ID      // the document that a shortcut found for a URL
 	noted     map[graph.ID]bool          // nodes that have a note or a gap of their own
 
-	contexts *contexts
+	contexts *contextCache
 	bodies   bodies
 
 	nameOnce sync.Once
@@ -82,7 +67,7 @@ type Session struct {
 }
 
 // Plan implements [lookup.Session].
-func (s *Session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
+func (s *session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 	task, ok := s.Task(ask)
 	if ask.Want&lookup.Backward != 0 {
 		s.NoteInverse(ask.Node)
@@ -94,17 +79,17 @@ func (s *Session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 }
 
 // NoteInverse records that a step backwards from node had only documents to go by.
-func (s *Session) NoteInverse(node graph.ID) {
+func (s *session) NoteInverse(node graph.ID) {
 	switch term := s.run.Terms.Term(node); term.Kind() {
 	case rdf.KindLiteral:
-		s.run.Ledger.Note(ledger.InverseFromLiteral, term.String())
+		s.run.Ledger.Note(source.InverseFromLiteral, term.String())
 	case rdf.KindIRI:
-		s.run.Ledger.Note(ledger.InverseFromDocuments, term.String())
+		s.run.Ledger.Note(source.InverseFromDocuments, term.String())
 	}
 }
 
 // Task returns the task that reads a node's document, if it has one.
-func (s *Session) Task(ask lookup.Ask) (lookup.Task, bool) {
+func (s *session) Task(ask lookup.Ask) (lookup.Task, bool) {
 	term := s.run.Terms.Term(ask.Node)
 	if term.Kind() == rdf.KindBlank {
 		return lookup.Task{Ask: ask, Lane: blankLane{s}}, s.home(term) != nil
@@ -128,7 +113,7 @@ var rdfNil = rdf.IRI(rdfNamespace + "nil")
 
 // onlyListSteps reports whether no label but rdf:first and rdf:rest is wanted. The
 // empty list has neither, so a walk along a list need not end with a request to the W3C.
-func (s *Session) onlyListSteps(want lookup.Mask) bool {
+func (s *session) onlyListSteps(want lookup.Mask) bool {
 	labels := s.run.Alphabet.Labels(want)
 	return labels.In.Empty() && !labels.Out.Except && !slices.ContainsFunc(labels.Out.Members, func(p rdf.Term) bool {
 		return p.Value() != rdfNamespace+"first" && p.Value() != rdfNamespace+"rest"
@@ -136,17 +121,17 @@ func (s *Session) onlyListSteps(want lookup.Mask) bool {
 }
 
 // Symmetric implements [lookup.Session]. Only a blank node has all its triples in one document.
-func (s *Session) Symmetric(node graph.ID) bool {
+func (s *session) Symmetric(node graph.ID) bool {
 	return s.run.Terms.Kind(node) == rdf.KindBlank
 }
 
-func (s *Session) urlID(url string) graph.ID { return s.run.Terms.ID(rdf.IRI(url)) }
+func (s *session) urlID(url string) graph.ID { return s.run.Terms.ID(rdf.IRI(url)) }
 
-func (s *Session) text(id graph.ID) string { return s.run.Terms.Term(id).Value() }
+func (s *session) text(id graph.ID) string { return s.run.Terms.Term(id).Value() }
 
 // hostLane reads the documents of one host.
 type hostLane struct {
-	*Session
+	*session
 	host string
 }
 
@@ -174,7 +159,7 @@ func (l *hostLane) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(i
 }
 
 // blankLane answers for blank nodes, from the documents that they came in.
-type blankLane struct{ *Session }
+type blankLane struct{ *session }
 
 func (blankLane) Name() string { return "blank nodes" }
 

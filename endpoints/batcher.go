@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -144,7 +144,7 @@ func (b *batcher) failed(size int, r *protocol.Refusal) (split bool) {
 	if !b.shrinking {
 		b.refused = size
 	}
-	if size /= 2; r.Cause.Reason == ledger.Timeout {
+	if size /= 2; r.Cause.Reason == source.Timeout {
 		size /= 2 // each step down costs a whole timeout
 	}
 	b.size, b.shrinking = max(min(b.size, size), 1), true

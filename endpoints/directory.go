@@ -2,30 +2,20 @@ package endpoints
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/internal/core/handle"
+	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
-	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/internal/web/publishers"
 )
 
-// Settings are what the user says about endpoints, as in traverse.Options.
-type Settings struct {
-	Endpoints  []string
-	Fallbacks  map[string][]string
-	Mode       publishers.Mode
-	Publishers string
-	Mirrors    map[string]string
-}
-
-// Directory says which endpoints serve which IRIs. It is immutable.
-type Directory struct {
+// directory says which endpoints serve which IRIs. It is immutable.
+type directory struct {
 	named     []protocol.Address // asked about every node
 	fallbacks publishers.Table   // the user's, which have only a prefix and endpoints
 	table     publishers.Table
@@ -33,20 +23,20 @@ type Directory struct {
 	mirrored  []string // prefixes of URLs
 }
 
-// NewDirectory reads the settings, and the file that they name.
-func NewDirectory(s Settings) (d *Directory, err error) {
-	d = &Directory{mode: s.Mode}
-	if d.named, err = addresses(s.Endpoints); err != nil {
-		return nil, err
+// newDirectory reads the options, and the file that they name.
+func newDirectory(s Options, mirrors map[string]string) (d *directory, err error) {
+	d = &directory{mode: publishers.Mode(s.Mode)}
+	for _, e := range s.Beside {
+		d.named = append(d.named, handle.Get[*endpoint](e).address)
 	}
 	for _, prefix := range slices.SortedFunc(maps.Keys(s.Fallbacks), func(a, b string) int { return len(b) - len(a) }) {
 		p := publishers.Publisher{Prefix: prefix}
 		if p.Endpoints, err = addresses(s.Fallbacks[prefix]); err != nil {
-			return nil, fmt.Errorf("the fallback for %q: %w", weburl.Redact(prefix), err)
+			return nil, option.Errorf("Fallbacks", "the fallback for %q: %v", weburl.Redact(prefix), err)
 		}
 		d.fallbacks = append(d.fallbacks, p)
 	}
-	for prefix := range s.Mirrors {
+	for prefix := range mirrors {
 		if u, err := weburl.ParseURL(prefix); err == nil { // the client refuses any other
 			d.mirrored = append(d.mirrored, u.String())
 		}
@@ -68,30 +58,28 @@ func addresses(texts []string) (all []protocol.Address, err error) {
 	return all, nil
 }
 
-// Configure tells a client the URLs that the user named, and the publishers' paces.
-func (d *Directory) Configure(config *client.Config) {
-	for _, p := range slices.Concat(publishers.Table{{Endpoints: d.named}}, d.fallbacks, d.table) {
-		if !p.BuiltIn {
-			config.Named = append(config.Named, p.URLs()...)
+// introduce tells a client the URLs that the user named, and the publishers' paces.
+func (d *directory) introduce(c *client.Client) error {
+	for _, p := range slices.Concat(d.fallbacks, d.table) {
+		for _, url := range p.URLs() {
+			if p.BuiltIn {
+				break
+			}
+			if err := c.Name(url); err != nil {
+				return err
+			}
 		}
 	}
-	config.Paces = d.table.Paces()
+	c.SetPaces(d.table.Paces())
+	return nil
 }
 
-// Sources returns the endpoints that are asked about every node.
-func (d *Directory) Sources(client *client.Client) (sources []lookup.Source) {
-	for _, a := range d.named {
-		sources = append(sources, Endpoint{a, client})
-	}
-	return sources
-}
-
-func (d *Directory) isMirrored(url string) bool {
+func (d *directory) isMirrored(url string) bool {
 	return slices.ContainsFunc(d.mirrored, func(prefix string) bool { return strings.HasPrefix(url, prefix) })
 }
 
 // strays reports whether a built-in URL would take the IRI away from the mirror that the user gave it.
-func (d *Directory) strays(p *publishers.Publisher, iri, url string) bool {
+func (d *directory) strays(p *publishers.Publisher, iri, url string) bool {
 	if !p.BuiltIn || len(d.mirrored) == 0 || d.isMirrored(url) {
 		return false
 	}
@@ -99,8 +87,8 @@ func (d *Directory) strays(p *publishers.Publisher, iri, url string) bool {
 	return err == nil && d.isMirrored(u.String())
 }
 
-// DocumentURL is deref.Options.Direct.
-func (d *Directory) DocumentURL(url string) string {
+// documentURL returns where the publisher of a URL says that its document is, or "".
+func (d *directory) documentURL(url string) string {
 	p := d.table.Find(url)
 	if p == nil || d.strays(p, url, p.DocumentURL(url)) {
 		return ""
@@ -115,7 +103,7 @@ type route struct {
 	known     bool // there is no need to look for endpoints
 }
 
-func (d *Directory) route(iri string) route {
+func (d *directory) route(iri string) route {
 	var r route
 	if p := d.table.Find(iri); p != nil {
 		r.endpoints = slices.DeleteFunc(slices.Clone(p.Endpoints), func(a protocol.Address) bool { return d.strays(p, iri, a.String()) })

@@ -1,6 +1,7 @@
 package endpoints_test
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"os"
@@ -11,12 +12,12 @@ import (
 
 	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/endpoints"
+	"github.com/ldwalk/ldwalk/fetch"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/dev/testendpoint"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
-	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
@@ -114,25 +115,31 @@ func TestCredentialsAreSentAndNeverShown(t *testing.T) {
 
 func TestOnlyAnEndpointThatIsKnownBeforehandMakesASearchBackwardsExact(t *testing.T) {
 	fallback := map[string][]string{"http://a.example/": {"http://e.example/sparql"}}
+	type settings struct {
+		Fallbacks map[string][]string
+		Mode      endpoints.Mode
+		Mirrors   map[string]string
+	}
 	for _, c := range []struct {
-		settings endpoints.Settings
+		settings settings
 		node     rdf.Term
 		want     bool
 	}{
-		{endpoints.Settings{Fallbacks: fallback}, a("x"), true},
-		{endpoints.Settings{Fallbacks: fallback, Mode: "off"}, a("x"), false},
-		{endpoints.Settings{Fallbacks: fallback}, rdf.IRI("http://b.example/x"), false},
-		{endpoints.Settings{Fallbacks: fallback}, rdf.Literal("http://a.example/x"), false},
-		{endpoints.Settings{}, rdf.IRI("http://dbpedia.org/resource/X"), true},
-		{endpoints.Settings{Mirrors: map[string]string{"http://dbpedia.org": "http://m.example/"}}, rdf.IRI("http://dbpedia.org/resource/X"), false},
+		{settings{Fallbacks: fallback}, a("x"), true},
+		{settings{Fallbacks: fallback, Mode: "off"}, a("x"), false},
+		{settings{Fallbacks: fallback}, rdf.IRI("http://b.example/x"), false},
+		{settings{Fallbacks: fallback}, rdf.Literal("http://a.example/x"), false},
+		{settings{}, rdf.IRI("http://dbpedia.org/resource/X"), true},
+		{settings{Mirrors: map[string]string{"http://dbpedia.org": "http://m.example/"}}, rdf.IRI("http://dbpedia.org/resource/X"), false},
 	} {
-		directory, err := endpoints.NewDirectory(c.settings)
-		httpClient, failure := client.New(client.Config{PerHost: 1})
-		if err != nil || failure != nil {
-			t.Fatal(err, failure)
+		httpClient, failure := fetch.New(fetch.Options{Mirrors: c.settings.Mirrors})
+		documents, fault := deref.New(httpClient, deref.Options{})
+		web, err := endpoints.WithFallbacks(documents, endpoints.Options{Fallbacks: c.settings.Fallbacks, Mode: c.settings.Mode})
+		if err := errors.Join(failure, fault, err); err != nil {
+			t.Fatal(err)
 		}
 		run := lookup.NewRun(graph.AllLabels(), &ledger.Ledger{}, 1)
-		session := endpoints.Web{Documents: deref.New(httpClient, deref.Options{}), Directory: directory, Client: httpClient}.Open(run)
+		session := lookup.Of(web).Open(run)
 		if got := session.Symmetric(run.Terms.ID(c.node)); got != c.want {
 			t.Errorf("%+v: %v", c, got)
 		}

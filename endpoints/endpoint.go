@@ -1,9 +1,3 @@
-// Package endpoints is SPARQL endpoints and Triple Pattern Fragments as sources:
-// on their own ([Endpoint]), or behind the documents of the Web ([Web]).
-//
-// Each endpoint is one lane, which takes hundreds of nodes at once. The lane sizes
-// and splits the batches and remembers the answers; a [protocol.Transport] does
-// the talking.
 package endpoints
 
 import (
@@ -15,15 +9,17 @@ import (
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 )
 
-// Endpoint is a source that asks one endpoint about every node.
-type Endpoint struct {
-	Address protocol.Address
-	Client  *client.Client
+// endpoint is the [lookup.Source] behind an [Endpoint].
+type endpoint struct {
+	address protocol.Address
+	client  *client.Client
 }
 
-// Open implements [lookup.Source].
-func (e Endpoint) Open(run *lookup.Run) lookup.Session {
-	return session{newLane(e.Address, true, e.Client, run)}
+func (e *endpoint) Open(run *lookup.Run) lookup.Session {
+	if run.ReadAhead != nil {
+		return e.openShort(run)
+	}
+	return session{newLane(e.address, true, e.client, run)}
 }
 
 type session struct{ lane *lane }

@@ -8,15 +8,13 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
-	"github.com/ldwalk/ldwalk/deref"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // maxDatasets is how many datasets' own descriptions are read for one origin, so
@@ -33,7 +31,7 @@ type finder struct {
 }
 
 func newFinder(client *client.Client, run *lookup.Run) *finder {
-	return &finder{client: client, http: client.Open(run), run: run, files: map[string]*voidFile{}, datasets: map[string]int{}}
+	return &finder{client: client, http: client.Open(run.Account), run: run, files: map[string]*voidFile{}, datasets: map[string]int{}}
 }
 
 func wellKnown(u *url.URL) *url.URL {
@@ -42,7 +40,7 @@ func wellKnown(u *url.URL) *url.URL {
 
 // find returns tasks that end by calling then with a node's endpoints, if any. It
 // goes by the origin's well-known description, and else by the node's own document.
-func (f *finder) find(ask lookup.Ask, documents *deref.Session, then func([]protocol.Address) []lookup.Task) []lookup.Task {
+func (f *finder) find(ask lookup.Ask, documents lookup.Documents, then func([]protocol.Address) []lookup.Task) []lookup.Task {
 	iri := f.run.Terms.Term(ask.Node).Value()
 	u, err := weburl.ParseURL(iri)
 	if err != nil {
@@ -123,7 +121,7 @@ func (v *voidFile) after(ask lookup.Ask, then func(description) []lookup.Task) [
 
 // nothingRead is the result of every task: a description says nothing about a
 // node, so it must not hide that all the node's real look-ups failed.
-var nothingRead = lookup.Result{Failed: true}
+var nothingRead = lookup.Result{Aside: true}
 
 func (v *voidFile) Name() string { return v.url.String() }
 
@@ -154,7 +152,7 @@ func (v *voidFile) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(i
 		v.memo.remember(v.memo.voidKey(), triples, resp.Private)
 	case why == nil:
 		return err
-	case why.Response != nil && slices.Contains([]ledger.Reason{ledger.NotFound, ledger.Forbidden, ledger.HTTPError}, why.Reason):
+	case why.Response != nil && slices.Contains([]source.Reason{source.NotFound, source.Forbidden, source.HTTPError}, why.Reason):
 		v.memo.remember(v.memo.voidKey(), nil, why.Response.Private)
 	}
 	v.read.Store(new(describe(triples)))

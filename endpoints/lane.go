@@ -8,11 +8,11 @@ import (
 	"github.com/ldwalk/ldwalk/endpoints/internal/fragments"
 	"github.com/ldwalk/ldwalk/endpoints/internal/selects"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // lane is one endpoint in one run.
@@ -32,7 +32,7 @@ type lane struct {
 
 // newLane returns a lane. api is as in [client.Request].
 func newLane(a protocol.Address, api bool, client *client.Client, run *lookup.Run) *lane {
-	http := client.Open(run)
+	http := client.Open(run.Account)
 	server := protocol.Server{URL: a.URL, API: api, HTTP: http, Ledger: run.Ledger, Blanks: protocol.NewBlanks(a.String())}
 	return &lane{
 		run: run, server: server, name: a.String(), host: http.Host(a.URL.String()), origin: run.Terms.OriginOf(a.String()),
@@ -77,7 +77,7 @@ func (l *lane) InHand(ask lookup.Ask) (lookup.Result, bool) {
 		defer l.mu.Unlock()
 		return lookup.Result{Edges: l.edges(ask, l.described[node])}, true
 	case protocol.Lost:
-		why := &client.Error{Reason: ledger.BlankNode, Detail: "the endpoint cannot be asked about this blank node"}
+		why := &client.Error{Reason: source.BlankNode, Detail: "the endpoint cannot be asked about this blank node"}
 		return l.result(ask, protocol.Answer{Flaw: why}), true
 	}
 	var known protocol.Answer

@@ -2,47 +2,19 @@ package endpoints
 
 import (
 	"context"
-	"net/http"
 	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/web/multihop"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 )
 
-// Shortcut is a second way to the answers of a SPARQL endpoint, for one run. What it
-// does not know is asked for as usual. It is safe for concurrent use.
-type Shortcut interface {
-	// Hear is given the header of each SPARQL result.
-	Hear(header http.Header)
-	// Limit returns how many asks Fetch takes at once, which is 0 while there is no shortcut.
-	Limit() int
-	// Due reports whether Fetch has a request to make, even for asks that are Known.
-	Due() bool
-	// Fetch tries to make the answers Known. It fails only if the run must end.
-	Fetch(ctx context.Context, asks []lookup.Ask) error
-	// Known returns a whole answer, if it has one. It does no I/O.
-	Known(ask lookup.Ask) (protocol.Answer, bool)
-}
-
-// Holder is a lane that can be asked what it has, with no effect on the run's accounts.
-type Holder interface {
-	// Holds reports whether the ask needs no request.
-	Holds(ask lookup.Ask) bool
-}
-
-// WithShortcut is an [Endpoint] that tries a [Shortcut] first.
-type WithShortcut struct {
-	Endpoint
-	// New is called once for each run.
-	New func(server protocol.Server, lane Holder) Shortcut
-}
-
-// Open implements [lookup.Source].
-func (e WithShortcut) Open(run *lookup.Run) lookup.Session {
-	l := &shortLane{lane: newLane(e.Address, true, e.Client, run)}
-	l.shortcut = e.New(l.server, l)
+// openShort opens an endpoint for a run that can use partial evaluation.
+func (e *endpoint) openShort(run *lookup.Run) lookup.Session {
+	l := &shortLane{lane: newLane(e.address, true, e.client, run)}
+	l.shortcut = multihop.NewPeer(run, l.server, l, e.client.Memo())
 	l.server.Heard = l.shortcut.Hear
-	l.batches = newBatcher(transport(e.Address, l.server))
+	l.batches = newBatcher(transport(e.address, l.server))
 	return shortSession{session{l.lane}, l}
 }
 
@@ -63,7 +35,7 @@ func (s shortSession) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 // once it is asked for. So the cache and a recording hold what the run has used.
 type shortLane struct {
 	*lane
-	shortcut Shortcut
+	shortcut protocol.Shortcut
 }
 
 func (l *shortLane) Capacity() lookup.Capacity {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
@@ -13,27 +12,25 @@ import (
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
-// Web is a source that reads documents, and asks their publishers' endpoints for what they lack.
-type Web struct {
-	Documents *deref.Web
-	Directory *Directory
-	Client    *client.Client
-	// TrustAll makes an endpoint's triple count for both of its ends.
-	TrustAll bool
+// fallbacks is the [lookup.Source] behind a [Web].
+type fallbacks struct {
+	web       client.Web
+	directory *directory
 }
 
-// Open implements [lookup.Source].
-func (w Web) Open(run *lookup.Run) lookup.Session {
+func (f *fallbacks) Open(run *lookup.Run) lookup.Session {
+	documents := f.web.Documents(run, f.directory.documentURL)
 	return &webSession{
-		Web: w, run: run, documents: w.Documents.Session(run),
-		finder: newFinder(w.Client, run), lanes: map[laneKey]*lane{},
+		fallbacks: f, run: run, documents: documents, trustAll: run.LateEdges,
+		finder: newFinder(f.web.Client(), run), lanes: map[laneKey]*lane{},
 	}
 }
 
 type webSession struct {
-	Web
+	*fallbacks
+	trustAll  bool // an endpoint's triple counts for both of its ends
 	run       *lookup.Run
-	documents *deref.Session
+	documents lookup.Documents
 	finder    *finder
 	lanes     map[laneKey]*lane
 	byAge     []*lane
@@ -64,7 +61,7 @@ func (s *webSession) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 	}
 	r := route{mode: publishers.Off, known: true}
 	if node.Kind() == rdf.KindIRI {
-		r = s.Directory.route(node.Value())
+		r = s.directory.route(node.Value())
 	}
 	alone := func() []lookup.Task { s.noteAlone(ask); return s.document(nil, ask, nil) }
 	switch r.mode {
@@ -108,7 +105,7 @@ func (s *webSession) both(tasks []lookup.Task, r route, ask, part lookup.Ask, ot
 
 // noteAlone records an inverse step that no endpoint answered.
 func (s *webSession) noteAlone(ask lookup.Ask) {
-	if ask.Want&lookup.Backward != 0 && len(s.Directory.named) == 0 {
+	if ask.Want&lookup.Backward != 0 && len(s.directory.named) == 0 {
 		s.documents.NoteInverse(ask.Node)
 	}
 }
@@ -143,7 +140,7 @@ func (s *webSession) endpoints(r route, ask lookup.Ask, otherwise sequel) []look
 			return once()
 		}
 		for _, a := range addresses {
-			if slices.ContainsFunc(s.Directory.named, a.Equal) {
+			if slices.ContainsFunc(s.directory.named, a.Equal) {
 				continue // it is asked about every node anyway
 			}
 			task, _ := s.lane(a, r.known).task(ask) // an IRI always has one
@@ -163,8 +160,8 @@ func (s *webSession) endpoints(r route, ask lookup.Ask, otherwise sequel) []look
 func (s *webSession) lane(a protocol.Address, known bool) *lane {
 	key := laneKey{a.String(), a.Fragments, known}
 	if s.lanes[key] == nil {
-		s.lanes[key] = newLane(a, known, s.Client, s.run)
-		s.lanes[key].trustAll = s.TrustAll
+		s.lanes[key] = newLane(a, known, s.web.Client(), s.run)
+		s.lanes[key].trustAll = s.trustAll
 		s.byAge = append(s.byAge, s.lanes[key])
 	}
 	return s.lanes[key]
@@ -191,7 +188,7 @@ func (s *webSession) owner(node rdf.Term) *lane {
 func (s *webSession) Symmetric(id graph.ID) bool {
 	node := s.run.Terms.Term(id)
 	if node.Kind() == rdf.KindIRI {
-		return len(s.Directory.route(node.Value()).endpoints) > 0
+		return len(s.directory.route(node.Value()).endpoints) > 0
 	}
 	return s.documents.Symmetric(id)
 }
@@ -206,7 +203,7 @@ func (s *webSession) Survey(ctx context.Context, id graph.ID) []graph.Label {
 	if node.Kind() != rdf.KindIRI {
 		return labels
 	}
-	r := s.Directory.route(node.Value())
+	r := s.directory.route(node.Value())
 	if !r.known {
 		r.endpoints, _ = s.finder.found(node.Value())
 	}

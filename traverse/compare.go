@@ -7,8 +7,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ldwalk/ldwalk/fetch"
 	"github.com/ldwalk/ldwalk/internal/core/defaults"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
@@ -51,11 +53,11 @@ func Compare[T Answer | Row](ctx context.Context, e *Engine, workers []int, ask 
 		most = max(most, cmp.Or(n, defaults.Workers))
 	}
 	whole := e.With(Search{Workers: most, MaxRequests: settings.MaxRequests, Untrusted: settings.Untrusted})
-	named := ask(ctx, e).work.question.named // a run does nothing until it is ranged over
-	return newRun(ctx, whole, question{named: named}, func(w *work, yield func(Trial) bool) (err error) {
+	named := ask(ctx, e).work.Question.Named // a run does nothing until it is ranged over
+	return newRun(ctx, whole, run.Question{Named: named}, func(w *work, yield func(Trial) bool) (err error) {
 		var tape *client.Tape
-		if w.run != nil {
-			if tape, err = client.NewTape(w.ctx, e.client.Open(w.run)); err != nil {
+		if w.Lookups != nil {
+			if tape, err = client.NewTape(w.Ctx, e.httpClient().Open(w.Lookups.Account)); err != nil {
 				return err
 			}
 			defer func() { err = cmp.Or(tape.Close(), err) }()
@@ -64,7 +66,7 @@ func Compare[T Answer | Row](ctx context.Context, e *Engine, workers []int, ask 
 		for _, n := range workers {
 			for _, algorithm := range []Algorithm{AStar, BFS, DFS} {
 				settings.Algorithm, settings.Workers = algorithm, cmp.Or(n, defaults.Workers)
-				trial, err := runTrial(w.ctx, e.With(settings), tape, ask)
+				trial, err := runTrial(w.Ctx, e.With(settings), tape, ask)
 				if w.adopt(trial.Report); err != nil {
 					return err
 				}
@@ -83,15 +85,15 @@ func Compare[T Answer | Row](ctx context.Context, e *Engine, workers []int, ask 
 // adopt makes the gaps of a trial those of the comparison.
 func (w *work) adopt(r Report) {
 	for _, g := range r.Gaps {
-		w.book.Gap(ledger.Gap{Node: g.Node, URL: g.URL, Reason: ledger.Reason(g.Reason), Detail: g.Detail})
+		w.Ledger.Gap(ledger.Gap(g))
 	}
 	for _, n := range r.Notes {
-		if !slices.ContainsFunc(w.book.Notes(), func(old ledger.Note) bool { return string(old.Kind) == n.Kind }) {
-			w.book.Note(ledger.NoteKind(n.Kind), n.Detail)
+		if !slices.ContainsFunc(w.Ledger.Notes(), func(old ledger.Note) bool { return old.Kind == n.Kind }) {
+			w.Ledger.Note(n.Kind, n.Detail)
 		}
 	}
 	if r.Explanation != "" {
-		w.explain(r.Explanation)
+		w.Explain(r.Explanation)
 	}
 }
 
@@ -103,7 +105,7 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *client.Tape,
 		}
 		defer func() { err = errors.Join(err, e.Close()) }()
 	}
-	run, steps := ask(ctx, e), 0
+	run, steps, started := ask(ctx, e), 0, time.Now()
 	for result, failure := range run.Answers() {
 		if err = failure; err != nil {
 			break
@@ -116,8 +118,8 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *client.Tape,
 				steps += len(path)
 			}
 		}
-		book := &run.work.book
-		point := Point{int(book.Requests.Load()), int(book.Answers.Load()), time.Since(run.work.started)}
+		book := run.work.Ledger
+		point := Point{int(book.Requests.Load()), int(book.Answers.Load()), time.Since(started)}
 		if last := len(trial.Curve) - 1; last > 0 && trial.Curve[last].Requests == point.Requests &&
 			trial.Curve[last].Elapsed.Milliseconds() == point.Elapsed.Milliseconds() {
 			trial.Curve = trial.Curve[:last]
@@ -132,17 +134,24 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *client.Tape,
 // contestant returns an engine with the sources of e, that has learnt nothing yet
 // and whose network is the tape.
 func (e *Engine) contestant(tape *client.Tape) (*Engine, error) {
-	config := e.client.Config()
+	config := e.httpClient().Config()
 	config.Relay, config.Cache, config.Outer, config.Retries = tape, nil, nil, 0
 	if e.options.Replay != "" || e.options.Offline {
 		// There is no server to be polite to, and what was stored is all there is.
-		config.IgnoreRobots, config.Rate, config.Paces = true, 0, nil
+		config.IgnoreRobots, config.Unpaced = true, true
 	} else {
-		config.Memo = writeOnly{e.client.Memo()}
+		config.Memo = writeOnly{e.httpClient().Memo()}
 	}
 	c := &Engine{shared: &shared{options: e.options, graph: e.graph}, search: e.search}
 	c.life, c.end = context.WithCancelCause(e.life)
-	if err := c.openSources(config); err != nil {
+	err := errCompareOnFleet
+	if config.Remote == nil {
+		err = c.connect(fetch.Options{}, func(own *client.Config) { *own = config })
+	}
+	if err == nil {
+		err = c.openSources()
+	}
+	if err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/algo/connect"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -63,7 +64,7 @@ func (x Expression) Args() []Expression {
 // Edge returns the step of an "edge", and otherwise the zero Step.
 func (x Expression) Edge() Step {
 	if e := x.all.list[x.index]; e.Op == connect.Edge {
-		return Step(graph.Spell(x.all.names, x.all.edges[e.Edge]))
+		return graph.Spell(x.all.names, x.all.edges[e.Edge])
 	}
 	return Step{}
 }
@@ -78,19 +79,19 @@ func (x Expression) Edge() Step {
 // [Engine.ConnectingEdges] has no such limit.
 func (e *Engine) Connect(ctx context.Context, from, to []rdf.Term, o ConnectOptions) *Run[Connection] {
 	return between(ctx, e, from, to, o, func(w *work, g *connect.Subgraph, yield func(Connection) bool) error {
-		ctx := w.ctx
+		ctx := w.Ctx
 		if ctx.Err() != nil && g.Stop != nil {
 			ctx = context.WithoutCancel(ctx) // what was read in time is still described
 		}
 		solution, err := g.Solve(ctx)
 		if component, ok := errors.AsType[*connect.ComponentError](err); ok {
-			return fmt.Errorf("the paths run through too many cycles, around %s: %w", w.view.Term(component.Node), err)
+			return fmt.Errorf("the paths run through too many cycles, around %s: %w", w.View.Term(component.Node), err)
 		} else if err != nil {
 			return err
 		}
-		all := &expressions{w.names(), g.Edges, solution.Expressions}
+		all := &expressions{w.Names(), g.Edges, solution.Expressions}
 		for _, pair := range solution.Pairs {
-			if !yield(Connection{w.view.Term(pair.From), w.view.Term(pair.To), Expression{all, pair.Expression}}) {
+			if !yield(Connection{w.View.Term(pair.From), w.View.Term(pair.To), Expression{all, pair.Expression}}) {
 				break
 			}
 		}
@@ -103,7 +104,7 @@ func (e *Engine) Connect(ctx context.Context, from, to []rdf.Term, o ConnectOpti
 func (e *Engine) ConnectingEdges(ctx context.Context, from, to []rdf.Term, o ConnectOptions) *Run[Step] {
 	return between(ctx, e, from, to, o, func(w *work, g *connect.Subgraph, yield func(Step) bool) error {
 		for _, edge := range g.Edges {
-			if !yield(Step(graph.Spell(w.view, edge))) {
+			if !yield(graph.Spell(w.View, edge)) {
 				break
 			}
 		}
@@ -120,28 +121,28 @@ func between[T any](ctx context.Context, e *Engine, from, to []rdf.Term, o Conne
 		return failedRun[T](ctx, e, errors.New("connecting needs at least one source and one destination, and no zero Term"))
 	}
 	request := connect.Request{Predicates: slices.Clone(o.Predicates), Avoid: slices.Clone(o.Avoid), MaxLength: e.search.MaxLength}
-	return newRun(ctx, e, question{labels: request.Labels(), named: named}, func(w *work, yield func(T) bool) error {
+	return newRun(ctx, e, run.Question{Labels: request.Labels(), Named: named}, func(w *work, yield func(T) bool) error {
 		ends := make([]graph.ID, len(named))
 		for i, node := range named {
-			ends[i] = w.node(node)
+			ends[i] = w.View.ID(node)
 		}
-		g, err := connect.Between(w.ctx, w.view, ends[:len(from)], ends[len(from):], request)
-		if err = cmp.Or(err, w.allUnread(named[:len(from)])); err != nil {
+		g, err := connect.Between(w.Ctx, w.View, ends[:len(from)], ends[len(from):], request)
+		if err = cmp.Or(err, w.Unread(named[:len(from)]...)); err != nil {
 			return err
 		}
 		var limit error
 		err = produce(w, g, func(result T) bool {
-			if e.search.Limit > 0 && int(w.book.Answers.Load()) == e.search.Limit {
+			if e.search.Limit > 0 && int(w.Ledger.Answers.Load()) == e.search.Limit {
 				limit = ledger.StopLimit
 			}
-			return limit == nil && w.view.Err() == nil && yield(result) && w.view.Err() == nil
+			return limit == nil && w.View.Err() == nil && yield(result) && w.View.Err() == nil
 		})
 		switch {
-		case err != nil, w.book.Answers.Load() > 0:
-		case g.Stop != nil || w.book.GapCount() > 0:
-			w.explain("No edge from the sources to the destinations was found in what could be read within the limits. One may exist.")
+		case err != nil, w.Ledger.Answers.Load() > 0:
+		case g.Stop != nil || w.Ledger.GapCount() > 0:
+			w.Explain("No edge from the sources to the destinations was found in what could be read within the limits. One may exist.")
 		default:
-			w.explain("No edges lead from a source to a destination, following each triple from subject to object." + w.absent(ends...))
+			w.Explain("No edges lead from a source to a destination, following each triple from subject to object." + w.absent(ends...))
 		}
 		return cmp.Or(err, g.Stop, limit)
 	})

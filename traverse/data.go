@@ -2,15 +2,21 @@ package traverse
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/fetch"
 	"github.com/ldwalk/ldwalk/internal/core/defaults"
-	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/internal/web/contexts"
 	"github.com/ldwalk/ldwalk/internal/web/recording"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 func (e *Engine) openData() (err error) {
@@ -26,20 +32,61 @@ func (e *Engine) openData() (err error) {
 // fileOptions says how local files are read. Their remote JSON-LD contexts go
 // through the engine's cache and guards.
 func (e *Engine) fileOptions(ctx context.Context) local.OpenOptions {
-	book := &ledger.Ledger{MaxRequests: int64(bound(e.search.MaxRequests, defaults.MaxRequests))}
-	client := e.client.Open(lookup.NewRun(graph.Labels{}, book, 1))
+	book := &ledger.Ledger{MaxRequests: int64(option.Bound(e.search.MaxRequests, defaults.MaxRequests))}
+	session := e.httpClient().Open(lookup.NewAccount(book, 1))
 	return local.OpenOptions{
-		LoadContext: func(url string) ([]byte, string, error) { return deref.LoadContext(ctx, client, url) },
+		LoadContext: func(url string) ([]byte, string, error) { return contexts.Load(ctx, session, url) },
 		Recording:   e.readRecording,
 	}
 }
 
 func (e *Engine) readRecording(ctx context.Context, path string, emit func(rdf.Triple)) ([]ledger.Gap, error) {
-	replay, err := recording.Open(ctx, path, bound(e.options.MaxDocument, defaults.MaxDocument))
+	replay, err := recording.Open(ctx, path, option.Bound(e.options.MaxDocument, defaults.MaxDocument))
 	if err != nil {
 		return nil, err
 	}
 	defer replay.Close()
-	e.addMirrors(replay)
-	return replay.Triples(ctx, emit)
+	replay.AddMirrors(e.options.Mirrors)
+	return replay.Triples(ctx, recordedWeb, emit)
 }
+
+// recordedWeb returns the source by which a recording is read as a graph.
+func recordedWeb(config client.Config) (client.Web, error) {
+	var o fetch.Options
+	handle.Set(&o, func(own *client.Config) { *own = config })
+	c, err := fetch.New(o)
+	if err != nil {
+		return nil, err
+	}
+	web, err := deref.New(c, deref.Options{TrustAll: true, NoShortcuts: true})
+	if err != nil {
+		return nil, err
+	}
+	return handle.Get[client.Web](web), nil
+}
+
+// FromTriples returns triples in memory as a source, for [Options.Sources]. Its steps
+// have name as their Source. As an engine's only source it is a local graph, like a file.
+func FromTriples(name string, triples []rdf.Triple) (source.Source, error) {
+	for i, t := range triples {
+		if t.Subject.IsZero() || t.Object.IsZero() || t.Predicate.Kind() != rdf.KindIRI {
+			return nil, fmt.Errorf("triple %d lacks a subject or an object, or its predicate is no IRI", i)
+		}
+	}
+	return sourceOf(local.FromTriples(name, triples)), nil
+}
+
+// graphSource is a local graph as a public source.
+type graphSource struct{ hidden }
+
+func sourceOf(g *local.Graph) source.Source {
+	s := &graphSource{}
+	handle.Set(s, g)
+	return s
+}
+
+func (s *graphSource) Steps(ctx context.Context, node rdf.Term, want source.Labels) ([]Step, error) {
+	return lookup.Steps(ctx, handle.Get[lookup.Source](s), node, want)
+}
+
+func (*graphSource) Symmetric() bool { return true }

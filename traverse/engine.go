@@ -4,23 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
+	"net"
 	"slices"
-	"strings"
 	"sync"
-	"time"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
-	"golang.org/x/net/http/httpguts"
-
-	"github.com/ldwalk/ldwalk/internal/core/defaults"
-	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/fetch"
+	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/demo"
 	"github.com/ldwalk/ldwalk/internal/store/local"
-	"github.com/ldwalk/ldwalk/internal/version"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Engine answers questions over one set of sources. Its runs share one cache and
@@ -33,9 +27,10 @@ type Engine struct {
 // shared is what an Engine has in common with those that With makes of it.
 type shared struct {
 	options Options
-	client  *client.Client
-	graph   *local.Graph  // the local files, or nil
-	source  lookup.Source // nil if the local files are all there is
+	client  *fetch.Client
+	graph   *local.Graph  // the files of Options.Data, or nil
+	source  source.Source // the union of all
+	hidden                // for the server, the *local.Graph that is the only source, if one is
 
 	life    context.Context // ends with Close
 	end     context.CancelCauseFunc
@@ -43,10 +38,10 @@ type shared struct {
 	closing sync.Once
 }
 
-var errClosed = errors.New("the engine is closed")
+type hidden = handle.Handle
 
-// firstBackoff is the wait before a first retry.
-const firstBackoff = 250 * time.Millisecond
+// ErrClosed ends the runs of an engine that is closed.
+var ErrClosed = errors.New("the engine is closed")
 
 // New returns an engine. It reads the files in o.Data, and fetches nothing but the
 // JSON-LD contexts that those need.
@@ -72,67 +67,49 @@ func NewContext(ctx context.Context, o Options) (*Engine, error) {
 }
 
 func (e *Engine) open() error {
-	config, err := clientConfig(e.options)
+	if err := e.openClient(); err != nil {
+		return err
+	}
+	return e.openSources()
+}
+
+// openClient makes the client that the options describe, with its cache and its fleet.
+func (e *Engine) openClient() (err error) {
+	o := &e.options
+	settings := fetch.Options{
+		PerHost: o.PerHost, Rate: o.Rate, RequestTimeout: o.RequestTimeout, Retries: o.Retries, MaxDocument: o.MaxDocument,
+		Contact: o.Contact, Headers: o.Headers, AllowPrivate: o.AllowPrivate, IgnoreRobots: o.IgnoreRobots, Mirrors: o.Mirrors,
+		Transport: o.Transport, CAFile: o.CAFile, Record: o.Record, Replay: o.Replay, Resume: o.Resume, Warn: o.Warn,
+	}
+	var dial func(ctx context.Context, network, address string) (net.Conn, error)
+	if o.Demo {
+		web := demo.Start()
+		e.onClose(web.Close)
+		dial, settings.Rate, settings.Retries, settings.Mirrors = web.Dial, cmp.Or(o.Rate, NoLimit), NoRetries, demo.Mirrors()
+		maps.Copy(settings.Mirrors, o.Mirrors)
+	}
+	if settings.Cache, err = e.openCache(); err != nil {
+		return err
+	}
+	remote, err := e.openFleet()
 	if err != nil {
 		return err
 	}
-	if e.options.Demo {
-		web := demo.Start()
-		e.onClose(web.Close)
-		config.Dial, config.Rate, config.Retries = web.Dial, max(e.options.Rate, 0), 0
-		config.Mirrors = demo.Mirrors()
-		maps.Copy(config.Mirrors, e.options.Mirrors)
-	}
-	if err := e.openStorage(&config); err != nil {
-		return err
-	}
-	if err := e.openFleet(&config); err != nil {
-		return err
-	}
-	return e.openSources(config)
+	return e.connect(settings, func(config *client.Config) {
+		config.Dial, config.Remote, config.Backoff = dial, remote, cmp.Or(o.backoff, config.Backoff)
+	})
 }
 
-// connect makes the client, once the sources have added what they need to its configuration.
-func (e *Engine) connect(config client.Config) (err error) {
-	if config.Relay != nil && config.Remote != nil {
-		return errCompareOnFleet
-	}
-	if e.client, err = client.New(config); err == nil {
-		e.onClose(func() error { e.client.Close(); return nil })
+// connect makes the client. adjust sets what a program cannot.
+func (e *Engine) connect(o fetch.Options, adjust func(*client.Config)) (err error) {
+	handle.Set(&o, adjust)
+	if e.client, err = fetch.NewContext(e.life, o); err == nil {
+		e.onClose(e.client.Close)
 	}
 	return err
 }
 
-func clientConfig(o Options) (client.Config, error) {
-	agent := fmt.Sprintf("ldwalk/%s (Linked Data query engine; +https://github.com/ldwalk/ldwalk", version.String())
-	if o.Contact != "" {
-		agent += "; " + o.Contact
-	}
-	if !httpguts.ValidHeaderFieldValue(agent) || strings.ContainsAny(o.Contact, "()") {
-		return client.Config{}, fmt.Errorf("the contact %q cannot go into a User-Agent: give an e-mail address or a URL", o.Contact)
-	}
-	for origin, header := range o.Headers {
-		for name, values := range header {
-			if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(strings.Join(values, ",")) {
-				return client.Config{}, fmt.Errorf("a header for %s has characters that HTTP does not allow", weburl.Redact(origin))
-			}
-		}
-	}
-	return client.Config{
-		UserAgent:    agent + ")",
-		PerHost:      bound(o.PerHost, defaults.PerHost),
-		Rate:         bound(o.Rate, defaults.Rate),
-		PaceLoopback: o.Rate > 0,
-		Retries:      bound(o.Retries, defaults.Retries),
-		Backoff:      cmp.Or(o.backoff, firstBackoff),
-		Timeout:      bound(o.RequestTimeout, defaults.RequestTimeout),
-		MaxBody:      bound(o.MaxDocument, defaults.MaxDocument),
-		Mirrors:      o.Mirrors,
-		Secrets:      o.Headers,
-		AllowPrivate: o.AllowPrivate,
-		IgnoreRobots: o.IgnoreRobots,
-	}, nil
-}
+func (e *Engine) httpClient() *client.Client { return handle.Get[*client.Client](e.client) }
 
 // With returns an engine whose runs have other settings. It shares everything else
 // with e, and closing either closes both.
@@ -143,7 +120,7 @@ func (e *Engine) With(s Search) *Engine {
 // Close ends any runs with an error, finishes a recording, and lets go of files and connections.
 func (e *Engine) Close() (err error) {
 	e.closing.Do(func() {
-		e.end(errClosed)
+		e.end(ErrClosed)
 		for _, closer := range slices.Backward(e.closers) {
 			err = errors.Join(err, closer())
 		}

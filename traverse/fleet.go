@@ -7,6 +7,8 @@ import (
 
 	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/internal/core/defaults"
+	"github.com/ldwalk/ldwalk/internal/core/handle"
+	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/fleet"
 )
@@ -53,28 +55,27 @@ func (o *Options) checkFleet() error {
 func (o *Options) habits() fleet.Habits {
 	return fleet.Habits{
 		NoCache: o.NoCache, MaxAge: o.MaxAge, AllowPrivate: o.AllowPrivate, IgnoreRobots: o.IgnoreRobots, Contact: o.Contact != "",
-		Retries: bound(o.Retries, defaults.Retries), Timeout: bound(o.RequestTimeout, defaults.RequestTimeout),
-		MaxBody: bound(o.MaxDocument, defaults.MaxDocument),
+		Retries: option.Bound(o.Retries, defaults.Retries), Timeout: option.Bound(o.RequestTimeout, defaults.RequestTimeout),
+		MaxBody: option.Bound(o.MaxDocument, defaults.MaxDocument),
 	}
 }
 
-// openFleet connects to the fleet, if there is one, and has the client send it the documents.
-func (e *Engine) openFleet(config *client.Config) error {
+// openFleet connects to the fleet, and returns nil if there is none to use.
+func (e *Engine) openFleet() (client.Remote, error) {
 	o := &e.options
 	if o.Fleet.URL == "" {
-		return nil
+		return nil, nil
 	}
-	if !o.readsWeb() {
+	if !o.ReadsWeb() {
 		e.warn("the fleet is not used: it reads the Web's documents, and the sources are only files and endpoints")
-		return nil
+		return nil, nil
 	}
-	client, err := fleet.Dial(e.life, fleet.ClientOptions{Server: fleet.Server(o.Fleet), Say: e.warn, Meet: e.compareHabits})
+	remote, err := fleet.Dial(e.life, fleet.ClientOptions{Server: fleet.Server(o.Fleet), Say: e.warn, Meet: e.compareHabits})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	e.onClose(func() error { client.Close(); return nil })
-	config.Remote = client
-	return nil
+	e.onClose(func() error { remote.Close(); return nil })
+	return remote, nil
 }
 
 // compareHabits warns of what the user has asked for here, and a worker will not do.
@@ -114,29 +115,27 @@ func Work(ctx context.Context, o Options) (err error) {
 	switch {
 	case o.Fleet.URL == "":
 		return errors.New("a worker needs a Fleet with a URL")
-	case len(o.Data)+len(o.Endpoints)+len(o.Fallbacks) > 0:
+	case len(o.Data)+len(o.Endpoints)+len(o.Sources)+len(o.Fallbacks) > 0:
 		return errors.New("a worker reads only the Web's documents: Data, Endpoints and Fallbacks are for the engine that asks")
 	}
 	if err := o.check(); err != nil {
 		return err
 	}
-	lookUps := bound(o.Search.Workers, defaults.Workers)
+	lookUps := option.Bound(o.Search.Workers, defaults.Workers)
 	o.PerHost, o.Rate = cmp.Or(o.PerHost, lookUps), cmp.Or(o.Rate, NoLimit)
-	config, err := clientConfig(o)
-	if err != nil {
-		return err
-	}
 	e := &Engine{shared: &shared{options: o}}
+	e.options.Fleet = Fleet{} // a worker fetches by itself
 	e.life, e.end = context.WithCancelCause(ctx)
 	defer func() { err = errors.Join(err, e.Close()) }()
-	if err := e.openStorage(&config); err != nil {
+	if err := e.openClient(); err != nil {
 		return err
 	}
-	if err := e.connect(config); err != nil {
+	web, err := deref.New(e.client, deref.Options{})
+	if err != nil {
 		return err
 	}
 	return fleet.Work(ctx, fleet.WorkerOptions{
 		Server: fleet.Server(o.Fleet), LookUps: lookUps, Habits: o.habits(),
-		Read: deref.NewReader(e.client).Read, Restraint: e.client.Restraint, Say: e.warn,
+		Read: handle.Get[client.Web](web).Worker(), Restraint: e.httpClient().Restraint, Say: e.warn,
 	})
 }

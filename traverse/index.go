@@ -44,7 +44,7 @@ type IndexReport struct {
 // either the whole index or what it held before. It refuses to replace a file that
 // is not an index, unless that is empty or has the extension .ldw.
 func BuildIndex(ctx context.Context, files []string, path string, o IndexOptions) (IndexReport, error) {
-	o.Fetch.Data, o.Fetch.Endpoints = files, nil
+	o.Fetch.Data, o.Fetch.Endpoints, o.Fetch.Sources = files, nil, nil
 	if err := cmp.Or(o.check(path), o.Fetch.checkStorage()); err != nil {
 		return IndexReport{}, err
 	}
@@ -59,7 +59,7 @@ func BuildIndex(ctx context.Context, files []string, path string, o IndexOptions
 	}
 	report := IndexReport{Triples: summary.Triples, Terms: summary.Terms, Bytes: summary.Bytes}
 	for _, g := range summary.Gaps {
-		report.Gaps = append(report.Gaps, Gap{g.Node, g.URL, string(g.Reason), g.Detail})
+		report.Gaps = append(report.Gaps, Gap(g))
 	}
 	return report, nil
 }

@@ -1,12 +1,16 @@
 package traverse
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"net/http"
-	"slices"
 	"time"
+
+	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/endpoints"
+	"github.com/ldwalk/ldwalk/internal/core/option"
+	"github.com/ldwalk/ldwalk/internal/core/run"
+	"github.com/ldwalk/ldwalk/search"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // NoLimit lifts a bound whose zero value stands for its default: Rate,
@@ -28,7 +32,9 @@ type Options struct {
 	Data []string
 	// Endpoints are URLs of SPARQL endpoints or, after "tpf@", of Triple Pattern Fragments.
 	Endpoints []string
-	// Web reads the Web as well. Data and Endpoints otherwise mean only those, as one union.
+	// Sources are a program's own, such as a database or [FromTriples].
+	Sources []source.Source
+	// Web reads the Web as well. Data, Endpoints and Sources otherwise mean only those, as one union.
 	Web bool
 	// Fallbacks gives, for a prefix of IRIs on the Web, the endpoints that know more
 	// of them than their documents say, written as in Endpoints.
@@ -38,6 +44,8 @@ type Options struct {
 	FallbackMode FallbackMode
 	// Publishers names a file that adds to the built-in table of publishers, or overrides it.
 	Publishers string
+	// Follow says which documents are read for a node besides its own. The default is [deref.FollowAuto].
+	Follow deref.Follow
 	// TrustAll lets every triple read count for every node, and not only a node's own document.
 	TrustAll bool
 	// Mirrors gives, for a prefix of IRIs, the prefix of URLs to fetch them from.
@@ -67,6 +75,10 @@ type Options struct {
 	IgnoreRobots bool
 	// NoShortcuts follows every redirect, also where its target can be foreseen.
 	NoShortcuts bool
+	// Transport, if set, carries the requests in place of ldwalk's own connections.
+	Transport http.RoundTripper
+	// CAFile names a PEM file of further authorities to trust for HTTPS.
+	CAFile string
 
 	// CacheDir is a folder for the cache, which processes can share.
 	CacheDir string
@@ -82,6 +94,9 @@ type Options struct {
 	Record string
 	// Replay names a WARC file to answer from. No connection is opened, and a miss is a gap.
 	Replay string
+	// Resume names a recording that answers what it can, and to which the rest is added.
+	// It is made if it is missing.
+	Resume string
 
 	// Fleet, if it has a URL, has documents fetched and parsed by workers.
 	Fleet Fleet
@@ -97,82 +112,34 @@ type Options struct {
 }
 
 // FallbackMode says when a fallback endpoint is asked.
-type FallbackMode string
+type FallbackMode = endpoints.Mode
 
 // The fallback modes.
 const (
-	FallbackAuto   FallbackMode = "auto"   // for inverse steps, and where the document failed
-	FallbackAlways FallbackMode = "always" // as well as the document, for every step
-	FallbackFirst  FallbackMode = "first"  // instead of the document
-	FallbackOff    FallbackMode = "off"
+	FallbackAuto     = endpoints.Auto     // for inverse steps, and where the document failed
+	FallbackAlways   = endpoints.Always   // as well as the document, for every step
+	FallbackFirst    = endpoints.First    // instead of the document
+	FallbackCheapest = endpoints.Cheapest // it or the document, whichever is expected to answer sooner
+	FallbackOff      = endpoints.Off
 )
 
 // Algorithm is the order in which a query explores.
-type Algorithm string
+type Algorithm = search.Algorithm
 
 // The algorithms.
 const (
-	AStar Algorithm = "astar" // answers early, shortest first
-	BFS   Algorithm = "bfs"   // the same answers in the same order of length, but later
-	DFS   Algorithm = "dfs"   // promises neither order nor shortest paths
+	AStar = search.AStar // answers early, shortest first
+	BFS   = search.BFS   // the same answers in the same order of length, but later
+	DFS   = search.DFS   // promises neither order nor shortest paths
 )
 
-// Search is the settings of one run. A bound that is 0 is no bound, except MaxRequests.
-type Search struct {
-	// Algorithm is AStar if empty.
-	Algorithm Algorithm
-	// AnyOrder hands out each result the moment that it is found, proven shortest or not.
-	AnyOrder bool
-	// Workers is the most requests in flight. The default is 16, or 64 with a Fleet.
-	Workers int
-
-	Limit      int // results
-	MaxLength  int // steps in a path
-	MaxTriples int // triples read from documents and endpoints
-	// MaxRequests is never exceeded. The default is 10,000.
-	MaxRequests int
-	Timeout     time.Duration
-
-	// Untrusted says that the question comes from someone else, so that its IRIs
-	// are no leave to reach a private address, and their credentials are not sent.
-	Untrusted bool
-}
-
-// bound turns a setting into a number in which 0 means none.
-func bound[T ~int | ~int64 | ~float64](setting, fallback T) T {
-	return max(cmp.Or(setting, fallback), 0)
-}
-
-func atLeast[T ~int | ~int64 | ~float64](name string, value, least T) error {
-	if value >= least {
-		return nil
-	}
-	return fmt.Errorf("%s cannot be %v", name, value)
-}
+// Search is the settings of one run: its algorithm, its workers and its bounds.
+type Search = search.Options
 
 func (o *Options) check() error {
-	var mode error
-	if !slices.Contains([]FallbackMode{"", FallbackAuto, FallbackAlways, FallbackFirst, FallbackOff}, o.FallbackMode) {
-		mode = fmt.Errorf("unknown fallback mode %q: use auto, always, first or off", o.FallbackMode)
+	var fallbacks error
+	if len(o.Fallbacks) > 0 && !o.ReadsWeb() {
+		fallbacks = option.Errorf("Fallbacks Data Endpoints Web", "Fallbacks is for the Web, which Data and Endpoints leave out: add Web")
 	}
-	return errors.Join(
-		mode, o.Search.check(), o.checkFleet(),
-		atLeast("PerHost", o.PerHost, 0), atLeast("Rate", o.Rate, NoLimit),
-		atLeast("RequestTimeout", o.RequestTimeout, NoLimit), atLeast("Retries", o.Retries, NoRetries),
-		atLeast("MaxDocument", o.MaxDocument, NoLimit), atLeast("CacheSize", o.CacheSize, NoLimit),
-		atLeast("MaxAge", o.MaxAge, Revalidate),
-	)
-}
-
-func (s *Search) check() error {
-	var algorithm error
-	if !slices.Contains([]Algorithm{"", AStar, BFS, DFS}, s.Algorithm) {
-		algorithm = fmt.Errorf("unknown algorithm %q: use astar, bfs or dfs", s.Algorithm)
-	}
-	return errors.Join(
-		algorithm,
-		atLeast("Workers", s.Workers, 0), atLeast("Limit", s.Limit, 0), atLeast("MaxLength", s.MaxLength, 0),
-		atLeast("MaxTriples", s.MaxTriples, 0), atLeast("MaxRequests", s.MaxRequests, NoLimit),
-		atLeast("Timeout", s.Timeout, 0),
-	)
+	return errors.Join(fallbacks, run.Options[Algorithm](o.Search).Check(), o.checkFleet(), o.checkStorage())
 }

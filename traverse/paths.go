@@ -9,6 +9,9 @@ import (
 	"github.com/ldwalk/ldwalk/automaton"
 	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/core/option"
+	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -68,7 +71,7 @@ type Path struct {
 }
 
 // Steps spells out the path.
-func (p Path) Steps() []Step { return spell(p.names, p.edges) }
+func (p Path) Steps() []Step { return graph.SpellPath(p.names, p.edges) }
 
 // Paths returns a run that finds the shortest paths from one node to another, in
 // order of length and each once. No path passes through a literal.
@@ -85,18 +88,22 @@ func (e *Engine) Paths(ctx context.Context, from, to rdf.Term, o PathOptions) *R
 // pair by pair.
 func (e *Engine) PathsForPairs(ctx context.Context, pairs [][2]rdf.Term, o PathOptions) *Run[Path] {
 	pairs = slices.Clone(pairs)
-	var q question
+	var q run.Question
 	for _, pair := range pairs {
-		q.named = append(q.named, pair[:]...)
+		q.Named = append(q.Named, pair[:]...)
 	}
 	request, err := o.request(e.search)
-	if slices.Contains(q.named, rdf.Term{}) {
+	if slices.Contains(q.Named, rdf.Term{}) {
 		err = errors.New("a path needs a node at each end")
 	}
 	if err = errors.Join(err, e.checkApprox(o)); err != nil {
 		return failedRun[Path](ctx, e, err)
 	}
-	q.labels, q.hinted = request.Labels(), !request.StepsBackwards()
+	q.Labels, q.Hinted = request.Labels(), !request.StepsBackwards()
+	if e.onlyGraph() == nil && !e.options.ReadsWeb() && len(e.options.Sources) == 0 { // any other source would set the pace anyway
+		q.ReadAhead = &lookup.ReadAhead{Avoid: request.Avoid}
+		request.Scout = q.ReadAhead
+	}
 	return newRun(ctx, e, q, func(w *work, yield func(Path) bool) error {
 		p := pathFinder{work: w, request: request, approx: o.Approx, yield: yield}
 		return p.findAll(pairs)
@@ -108,13 +115,13 @@ func (o PathOptions) request(s Search) (kpaths.Request, error) {
 	if !o.FirstOrLast.IsZero() && o.FirstOrLast.Kind() != rdf.KindIRI {
 		err = errors.Join(err, errors.New("the predicate of the first or last step must be an IRI"))
 	}
-	k := bound(o.K, defaultK)
+	k := option.Bound(o.K, defaultK)
 	if o.AllShortest {
-		k = bound(o.K, NoLimit)
+		k = option.Bound(o.K, NoLimit)
 	}
 	return kpaths.Request{
 		K: k, Mode: mode, Via: o.Via, AnyDirection: o.AnyDirection, AllShortest: o.AllShortest,
 		FirstOrLast: o.FirstOrLast, Avoid: slices.Clone(o.Avoid), MaxWork: o.MaxWork,
 		MaxLength: s.MaxLength, AnyOrder: s.AnyOrder,
-	}, errors.Join(err, atLeast("K", o.K, NoLimit), atLeast("MaxWork", o.MaxWork, NoLimit))
+	}, errors.Join(err, option.AtLeast("K", o.K, NoLimit), option.AtLeast("MaxWork", o.MaxWork, NoLimit))
 }

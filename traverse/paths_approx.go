@@ -10,6 +10,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/store/sketch"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 func (e *Engine) checkApprox(o PathOptions) error {
@@ -18,7 +19,7 @@ func (e *Engine) checkApprox(o PathOptions) error {
 		return nil
 	case o.Via != nil || o.AnyDirection || o.AllShortest || !o.FirstOrLast.IsZero() || len(o.Avoid) > 0:
 		return errors.New("sketches cannot honour Via, AnyDirection, AllShortest, FirstOrLast or Avoid")
-	case e.source != nil:
+	case e.onlyGraph() == nil:
 		return errors.New("sketches need one local index as the only source; " + howToSketch([]string{"FILE"}))
 	}
 	return nil
@@ -31,10 +32,10 @@ func howToSketch(files []string) string {
 // sketch gives the pair those paths of the sketches that the request allows. If
 // that is none, it leaves a note, since only the exact search can say "no path".
 func (p *pathFinder) sketch(s *pairSearch) error {
-	if err := context.Cause(p.ctx); err != nil {
+	if err := context.Cause(p.Ctx); err != nil {
 		return err
 	}
-	paths, err := sketch.Paths(p.engine.graph, p.view.(graph.Whole), p.approx, s.from, s.to)
+	paths, err := sketch.Paths(p.engine.onlyGraph(), p.View.(graph.Whole), p.approx, s.from, s.to)
 	why := "the sketches have no path that the mode and the length allow"
 	switch {
 	case errors.Is(err, sketch.ErrNoSketches):
@@ -55,7 +56,7 @@ func (p *pathFinder) sketch(s *pairSearch) error {
 		}
 	}
 	if len(s.ready) == 0 {
-		p.book.Note(ledger.NoLandmark, fmt.Sprintf("for %s and %s %s, so the exact search ran", p.view.Term(s.from), p.view.Term(s.to), why))
+		p.Ledger.Note(source.NoLandmark, fmt.Sprintf("for %s and %s %s, so the exact search ran", p.View.Term(s.from), p.View.Term(s.to), why))
 	}
 	return nil
 }

@@ -9,7 +9,9 @@ import (
 	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -44,12 +46,11 @@ type pairSearch struct {
 }
 
 func (p *pathFinder) findAll(pairs [][2]rdf.Term) error {
-	p.lateEdges = p.searchOptions().LateEdges
-	p.request.Ledger, p.request.AnyOrder = &p.book, p.request.AnyOrder || p.lateEdges
+	p.lateEdges = p.LateEdges()
+	p.request.Ledger, p.request.AnyOrder = p.Ledger, p.request.AnyOrder || p.lateEdges
 	p.request.Scratch = &kpaths.Scratch{}
-	p.scout()
 	width := pairsAtOnce
-	if p.expander == nil || p.engine.search.Limit > 0 {
+	if p.Lookups == nil || p.engine.search.Limit > 0 {
 		width = 1
 	}
 	var window []*pairSearch
@@ -67,23 +68,23 @@ func (p *pathFinder) findAll(pairs [][2]rdf.Term) error {
 		}
 	}
 	p.unsettled += len(pairs) - next
-	if p.book.Answers.Load() == 0 {
+	if p.Ledger.Answers.Load() == 0 {
 		if err := p.noStartRead(pairs); err != nil {
 			return err
 		}
 	}
-	p.explain(p.explanationFor(len(pairs)))
+	p.Explain(p.explanationFor(len(pairs)))
 	return cmp.Or(p.halt, p.bound)
 }
 
 func (p *pathFinder) open(pair [2]rdf.Term) (*pairSearch, error) {
-	s := &pairSearch{from: p.node(pair[0]), to: p.node(pair[1])}
+	s := &pairSearch{from: p.View.ID(pair[0]), to: p.View.ID(pair[1])}
 	if p.approx != "" {
 		if err := p.sketch(s); err != nil || len(s.ready) > 0 {
 			return s, err
 		}
 	}
-	s.search = kpaths.New(p.ctx, p.view, s.from, s.to, p.request)
+	s.search = kpaths.New(p.Ctx, p.View, s.from, s.to, p.request)
 	return s, nil
 }
 
@@ -108,21 +109,21 @@ func (p *pathFinder) poll(s *pairSearch, n int) (blocked bool) {
 // finishFirst hands out the paths of the first search. The others go on whenever it waits.
 func (p *pathFinder) finishFirst(window []*pairSearch) (more bool, err error) {
 	s, found := window[0], 0
-	result := Path{From: p.view.Term(s.from), To: p.view.Term(s.to), names: p.names()}
+	result := Path{From: p.View.Term(s.from), To: p.View.Term(s.to), names: p.Names()}
 	for s.search != nil || len(s.ready) > 0 {
 		if p.poll(s, 1) {
 			for _, other := range window[1:] {
 				p.poll(other, pathsAhead)
 			}
-			p.book.Held.Store(int64(s.search.Held()))
-			p.halt = p.view.Wait(p.ctx)
+			p.Ledger.Held.Store(int64(s.search.Held()))
+			p.halt = p.View.Wait(p.Ctx)
 		}
 		for _, path := range s.ready {
 			result.Length, result.Shortest, result.edges = len(path.Edges), path.Shortest && !p.lateEdges, path.Edges
-			if found++; p.view.Err() != nil || !p.yield(result) {
+			if found++; p.View.Err() != nil || !p.yield(result) {
 				return false, nil
 			}
-			if int(p.book.Answers.Load()) == p.engine.search.Limit {
+			if int(p.Ledger.Answers.Load()) == p.engine.search.Limit {
 				return false, cmp.Or(p.halt, error(ledger.StopLimit))
 			}
 		}
@@ -159,20 +160,7 @@ func (p *pathFinder) noStartRead(pairs [][2]rdf.Term) error {
 	for i, pair := range pairs {
 		starts[i] = pair[0]
 	}
-	return p.allUnread(starts)
-}
-
-// allUnread returns an error if every look-up of every start node failed outright.
-func (w *work) allUnread(starts []rdf.Term) (err error) {
-	for _, start := range starts {
-		if w.expander == nil || !w.expander.Failed(w.node(start)) {
-			return nil
-		}
-	}
-	if len(starts) > 0 {
-		err = w.unread(w.node(starts[0]))
-	}
-	return err
+	return p.Unread(starts...)
 }
 
 // explanationFor tells "no path exists" from "none was found".
@@ -181,7 +169,7 @@ func (p *pathFinder) explanationFor(pairs int) string {
 	if s == nil {
 		return ""
 	}
-	ends := fmt.Sprintf("from %s to %s", p.view.Term(s.from), p.view.Term(s.to))
+	ends := fmt.Sprintf("from %s to %s", p.View.Term(s.from), p.View.Term(s.to))
 	doubt := p.doubt()
 	if pairs > 1 {
 		text := fmt.Sprintf("No path exists for %d of the %d pairs", p.barren, pairs)
@@ -204,11 +192,11 @@ func (p *pathFinder) explanationFor(pairs int) string {
 
 // doubt says why running out of work does not show that there is no path, if so.
 func (p *pathFinder) doubt() string {
-	if p.book.GapCount() > 0 {
+	if p.Ledger.GapCount() > 0 {
 		return "in what could be read"
 	}
-	for _, note := range p.notes() {
-		if note.Kind == ledger.BackwardFromEndpoint || lacksIncoming(note) {
+	for _, note := range p.Notes() {
+		if note.Kind == source.BackwardFromEndpoint || run.LacksIncoming(note) {
 			return "among the incoming links that the sources list"
 		}
 	}
@@ -227,7 +215,7 @@ func (p *pathFinder) conditions() string {
 
 // absent names the first of the nodes that a local graph lacks.
 func (w *work) absent(nodes ...graph.ID) string {
-	if whole, ok := w.view.(graph.Whole); ok {
+	if whole, ok := w.View.(graph.Whole); ok {
 		for _, node := range nodes {
 			if int(node) > whole.Len() {
 				return fmt.Sprintf(" %s does not occur in the data.", whole.Term(node))

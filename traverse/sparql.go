@@ -9,8 +9,11 @@ import (
 	"strings"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/astar"
+	"github.com/ldwalk/ldwalk/internal/algo/deadend"
 	"github.com/ldwalk/ldwalk/internal/algo/sparql"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -69,7 +72,7 @@ type Row struct {
 func (r Row) Paths() [][]Step {
 	paths := [][]Step{}
 	for _, edges := range r.witnesses.Paths() {
-		paths = append(paths, spell(r.names, edges))
+		paths = append(paths, graph.SpellPath(r.names, edges))
 	}
 	return paths
 }
@@ -90,26 +93,23 @@ func (e *Engine) Select(ctx context.Context, q *SPARQL) *Run[Row] {
 	if err != nil {
 		return failedRun[Row](ctx, e, asSyntaxError(err))
 	}
-	return newRun(ctx, e, question{labels: plan.Labels(), named: q.query.IRIs()}, func(w *work, yield func(Row) bool) error {
-		options := sparql.Options{Search: w.searchOptions(), Ledger: &w.book}
+	return newRun(ctx, e, run.Question{Labels: plan.Labels(), Named: q.query.IRIs()}, func(w *work, yield func(Row) bool) error {
+		options := sparql.Options{Search: astar.OptionsOf(w.Work), Ledger: w.Ledger}
 		options.Search.Limit = e.search.Limit
-		view, names := w.view, w.names()
-		if w.expander != nil {
-			view = namingView{w.view, w}
-		}
-		end, err := plan.Run(w.ctx, view, options, func(r sparql.Row) bool {
-			return yield(Row{Terms: r.Terms, Shortest: r.Shortest(), Requests: int(w.book.Requests.Load()), names: names, witnesses: r})
+		names := w.Names()
+		end, err := plan.Run(w.Ctx, w.View, options, func(r sparql.Row) bool {
+			return yield(Row{Terms: r.Terms, Shortest: r.Shortest(), Requests: int(w.Ledger.Requests.Load()), names: names, witnesses: r})
 		})
 		if err != nil {
 			return asSyntaxError(err)
 		}
-		if w.book.Documents.Load()+w.book.Triples.Load() == 0 {
-			for _, node := range w.question.named {
-				err = cmp.Or(err, w.unread(w.node(node)))
+		if w.Ledger.Documents.Load()+w.Ledger.Triples.Load() == 0 {
+			for _, node := range w.Question.Named {
+				err = cmp.Or(err, w.Unread(node))
 			}
 		}
 		if err == nil && end != nil {
-			w.explain(w.lostAt(end))
+			w.Explain(w.lostAt(end))
 		}
 		return err
 	})
@@ -117,34 +117,26 @@ func (e *Engine) Select(ctx context.Context, q *SPARQL) *Run[Row] {
 
 func (e *Engine) access() sparql.Access {
 	switch o := &e.options; {
-	case e.source == nil:
+	case e.onlyGraph() != nil:
 		return sparql.Local
-	case !o.readsWeb():
+	case !o.ReadsWeb():
 		return sparql.Endpoints
-	case len(o.Data)+len(o.Endpoints) > 0:
+	case len(o.Data)+len(o.Endpoints)+len(o.Sources) > 0:
 		return sparql.Mixed
 	}
 	return sparql.Documents
 }
 
-// namingView takes the terms of a query as [work.node] takes a start node.
-type namingView struct {
-	graph.View
-	work *work
-}
-
-func (v namingView) ID(t rdf.Term) graph.ID { return v.work.node(t) }
-
 // lostAt says which part of a query with no rows matched nothing, and what was there instead.
 func (w *work) lostAt(end *sparql.DeadEnd) string {
 	text := fmt.Sprintf("Nothing matched %s.", end.Pattern)
-	for _, node := range w.question.named {
-		if name := w.view.Term(w.node(node)); name != node {
+	for _, node := range w.Question.Named {
+		if name := w.View.Term(w.View.ID(node)); name != node {
 			text = strings.ReplaceAll(text, node.Value(), name.Value()) // without its credentials
 		}
 	}
 	if len(end.Step.Nodes) == 0 {
 		return text
 	}
-	return text + w.instead(end.Step, "no "+w.movesText(end.Step.Moves)+"; it has ")
+	return text + deadend.Instead(w.Ctx, w.View, end.Step, "no "+deadend.Moves(w.View, end.Step.Moves)+"; it has ")
 }

@@ -8,12 +8,11 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // accept prefers quads, in which controls have a graph of their own. It has no
@@ -49,13 +48,13 @@ func (t *Transport) get(ctx context.Context, u *url.URL) (*page, error) {
 	case err != nil:
 		return nil, unusable("a fragment cannot be read: %v", err)
 	case resp.Status == http.StatusPartialContent:
-		return nil, &client.Error{Reason: ledger.Truncated, Detail: "HTTP 206: the server sent only a part"}
+		return nil, &client.Error{Reason: source.Truncated, Detail: "HTTP 206: the server sent only a part"}
 	}
 	return p, nil
 }
 
 func unusable(format string, args ...any) *client.Error {
-	return &client.Error{Reason: ledger.EndpointError, Detail: fmt.Sprintf(format, args...)}
+	return &client.Error{Reason: source.EndpointError, Detail: fmt.Sprintf(format, args...)}
 }
 
 // split parts the data from the controls, and finds the link to the next page.

@@ -11,6 +11,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Transport implements [protocol.Transport].
@@ -39,7 +40,7 @@ func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) ([]p
 				break
 			}
 			if err != nil && len(answers[n].Triples) > 0 {
-				answers[n].Flaw = &client.Error{Reason: ledger.Truncated, Detail: "not all pages were read: " + err.Error()}
+				answers[n].Flaw = &client.Error{Reason: source.Truncated, Detail: "not all pages were read: " + err.Error()}
 				n++
 			}
 			if err != nil {
@@ -114,7 +115,7 @@ func (t *Transport) read(ctx context.Context, pattern [3]rdf.Term, all bool, ans
 		case len(matches) == 0 && len(data) > 0:
 			// A server takes a term that it cannot parse for a variable, and would page through all that it has.
 			return unusable("the server did not understand the pattern")
-		case t.Ledger.Sated():
+		case t.Ledger.TriplesSpent():
 			return ledger.StopMaxTriples
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // The bounds on the size of a page. Virtuoso sorts no more than 10,000 rows (SR353).
@@ -51,7 +52,7 @@ func (t *Transport) page(ctx context.Context, q protocol.Question, all []*hop, q
 		detail += ": " + err.Error()
 	}
 	if p.total < 0 || len(p.seen) < p.total {
-		p.answer.Flaw = &client.Error{Reason: ledger.Truncated, Detail: detail}
+		p.answer.Flaw = &client.Error{Reason: source.Truncated, Detail: detail}
 	}
 	return []protocol.Answer{p.answer}, err
 }
@@ -126,7 +127,7 @@ func (p *pager) byKey(ctx context.Context) error {
 // next reads a page, and makes pages smaller for as long as that might help.
 func (p *pager) next(ctx context.Context, query string, blanks bool) (*result, error) {
 	for ; ; p.size = max(p.size/4, smallestPage) {
-		if p.Ledger.Sated() {
+		if p.Ledger.TriplesSpent() {
 			return nil, ledger.StopMaxTriples
 		}
 		text, divisible := fmt.Sprintf("%s LIMIT %d", query, p.size), p.size > smallestPage

@@ -14,11 +14,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/bindings"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // longestGet keeps a URL under the 2 kB at which some gateways stop.
@@ -66,14 +66,14 @@ func (t *Transport) send(ctx context.Context, query string, divisible bool) (*re
 		switch why := client.AsError(err); {
 		case next != nil:
 			t.moveTo(next)
-		case why != nil && why.Response != nil && why.Reason != ledger.Throttled && t.changeMethod(req, target, why.Response.Status):
+		case why != nil && why.Response != nil && why.Reason != source.Throttled && t.changeMethod(req, target, why.Response.Status):
 		case why != nil:
 			if res != nil || why.Response != nil {
 				t.Ledger.EndpointQueries.Add(1)
 			}
 			return res, refusal(why, req)
 		case errors.Is(err, bindings.ErrNotResults):
-			return nil, &protocol.Refusal{Cause: &client.Error{Reason: ledger.EndpointError, Detail: err.Error() + "; is this a SPARQL endpoint?"}}
+			return nil, &protocol.Refusal{Cause: &client.Error{Reason: source.EndpointError, Detail: err.Error() + "; is this a SPARQL endpoint?"}}
 		case err != nil:
 			return nil, err
 		default:
@@ -144,8 +144,8 @@ func refusal(why *client.Error, req client.Request) *protocol.Refusal {
 	r := &protocol.Refusal{Cause: &client.Error{Reason: why.Reason, Detail: why.Detail}}
 	if why.Response == nil {
 		// Virtuoso drops the connection on a URL that is too long for it.
-		dropped := why.Reason == ledger.Unreachable && len(req.URL.RawQuery) > longestGet
-		r.Smaller = dropped || slices.Contains([]ledger.Reason{ledger.Timeout, ledger.Truncated, ledger.TooLarge}, why.Reason)
+		dropped := why.Reason == source.Unreachable && len(req.URL.RawQuery) > longestGet
+		r.Smaller = dropped || slices.Contains([]source.Reason{source.Timeout, source.Truncated, source.TooLarge}, why.Reason)
 		return r
 	}
 	r.Smaller = tooMuch(why.Response.Status)
@@ -198,7 +198,7 @@ func (t *Transport) read(resp *client.Response, body io.Reader) (*result, error)
 	case errors.Is(err, bindings.ErrNotResults):
 		return res, err
 	case err != nil:
-		return res, &client.Error{Reason: ledger.Truncated, Detail: err.Error()}
+		return res, &client.Error{Reason: source.Truncated, Detail: err.Error()}
 	case misfit != nil:
 		return res, misfitError(misfit)
 	}
@@ -206,7 +206,7 @@ func (t *Transport) read(resp *client.Response, body io.Reader) (*result, error)
 }
 
 func misfitError(what any) *client.Error {
-	return &client.Error{Reason: ledger.EndpointError, Detail: fmt.Sprintf("a row does not fit the query: %.200s", fmt.Sprint(what))}
+	return &client.Error{Reason: source.EndpointError, Detail: fmt.Sprintf("a row does not fit the query: %.200s", fmt.Sprint(what))}
 }
 
 func (t *Transport) row(terms bindings.Row) (r row, ok bool) {

@@ -14,10 +14,10 @@ import (
 	"sync"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -66,14 +66,14 @@ func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) ([]p
 	answers := make([]protocol.Answer, len(questions))
 	all, unwritable := hops(questions, t.Blanks)
 	for _, n := range unwritable {
-		answers[n].Flaw = &client.Error{Reason: ledger.EndpointError, Detail: "the node or a predicate cannot be written in SPARQL"}
+		answers[n].Flaw = &client.Error{Reason: source.EndpointError, Detail: "the node or a predicate cannot be written in SPARQL"}
 	}
 	if len(all) == 0 {
 		return answers, nil
 	}
 	query := selectFrom("?i ?n ?p ?x", append(branches(all, ""), endMark)...)
 	res, err := t.send(ctx, query, len(questions) > 1)
-	if r := protocol.AsRefusal(err); r != nil && len(questions) == 1 && (r.Smaller && res != nil || r.Cause.Reason == ledger.TooLarge) {
+	if r := protocol.AsRefusal(err); r != nil && len(questions) == 1 && (r.Smaller && res != nil || r.Cause.Reason == source.TooLarge) {
 		// The response was too long to arrive whole, but pages might.
 		res, err = cmp.Or(res, &result{}), nil
 		res.hurried, res.fault = true, r.Cause.Detail
@@ -106,7 +106,7 @@ func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) ([]p
 
 func cut(heavy []int) *protocol.Refusal {
 	return &protocol.Refusal{
-		Cause:   &client.Error{Reason: ledger.Truncated, Detail: "the endpoint cut its result"},
+		Cause:   &client.Error{Reason: source.Truncated, Detail: "the endpoint cut its result"},
 		Smaller: true, Cut: true, Heavy: heavy,
 	}
 }

@@ -40,6 +40,8 @@ type Options struct {
 	// Done, once closed, makes Next return Blocked soon, so that a long stretch
 	// with no look-up and no answer can be cancelled.
 	Done <-chan struct{}
+	// Ledger, if set, is charged for the search's memory until Close.
+	Ledger *ledger.Ledger
 
 	window int // tests narrow it
 }
@@ -61,6 +63,7 @@ const (
 // Search is one search in progress. It is for the goroutine that owns its view.
 type Search struct {
 	view    graph.View
+	paged   graph.Paged // the same, if it can give arcs in parts
 	machine *product.Machine
 	options Options
 
@@ -77,12 +80,17 @@ type Search struct {
 	leastUrgent graph.Priority
 	backlog     minheap.Heap[struct{}]
 
-	late    []graph.Edge
-	arcs    []graph.Arc
-	tooLong int // visits that MaxLength keeps from being expanded
-	steps   uint
-	closed  bool
-	unwatch func()
+	cursors  map[uint32]graph.Cursor // of the open visits that are expanded in part
+	gaps     bool                    // some node was not read whole
+	cursor   graph.Cursor
+	charged  int64
+	unbilled int // arcs followed since the last charge
+	late     []graph.Edge
+	arcs     []graph.Arc
+	tooLong  int // visits that MaxLength keeps from being expanded
+	steps    uint
+	closed   bool
+	unwatch  func()
 }
 
 // visit is a node in a state, and the last step of the way there. Only its phase
@@ -116,6 +124,7 @@ const (
 func New(view graph.View, machine *product.Machine, start graph.ID, o Options) *Search {
 	o.window = cmp.Or(o.window, window)
 	s := &Search{view: view, machine: machine, options: o, best: make([]nodeMap, len(machine.States))}
+	s.paged, _ = view.(graph.Paged)
 	s.answers = newAnswers(o.Limit)
 	if o.LateEdges {
 		s.unwatch = view.Watch(func(e graph.Edge) { s.late = append(s.late, e) })
@@ -177,12 +186,17 @@ func (s *Search) Stop() ledger.Stop {
 	return ""
 }
 
+// Complete reports whether a search that is Done has read all that it needed, and met
+// no bound, so that a node which it did not find is no answer.
+func (s *Search) Complete() bool { return !s.gaps && s.Stop() == "" }
+
 // Close gives up the look-ups that the search has queued.
 func (s *Search) Close() {
 	if !s.closed && s.unwatch != nil {
 		s.unwatch()
 	}
 	s.closed = true
+	s.charge(0)
 }
 
 // Wants implements [graph.Listener].
@@ -275,12 +289,52 @@ func (s *Search) expand(i uint32) {
 	if v.phase != opened {
 		return
 	}
-	v.phase = expanded
-	s.open.remove(s.estimate(v))
-	s.arcs = s.view.Arcs(s.arcs[:0], v.node, s.machine.States[v.state].Filter)
+	filter, more := s.machine.States[v.state].Filter, false
+	if s.paged == nil {
+		s.arcs = s.view.Arcs(s.arcs[:0], v.node, filter)
+	} else {
+		s.cursor = s.cursors[i]
+		s.arcs, more = s.paged.NextArcs(s.arcs[:0], v.node, filter, &s.cursor)
+	}
+	if more { // it stays open, so no answer that the rest could beat is let out
+		if s.cursors == nil {
+			s.cursors = map[uint32]graph.Cursor{}
+		}
+		s.cursors[i] = s.cursor
+	} else {
+		delete(s.cursors, i)
+		v.phase = expanded
+		s.open.remove(s.estimate(v))
+		s.gaps = s.gaps || !s.view.Complete(v.node, filter)
+	}
 	for _, arc := range s.arcs {
 		s.follow(i, arc)
 	}
+	if s.unbilled += 1 + len(s.arcs); s.unbilled >= 1024 {
+		s.charge(s.size())
+	}
+	if more && s.visits[i].phase == opened {
+		s.ask(i)
+	}
+}
+
+// size returns the bytes that the search holds. A visit has a place in the list, in a map and in a heap.
+func (s *Search) size() int64 {
+	return 24*int64(cap(s.visits)) + 32*int64(len(s.visits)) + 16*int64(cap(s.arcs))
+}
+
+func (s *Search) charge(size int64) {
+	s.options.Ledger.Charge(size - s.charged)
+	s.charged, s.unbilled = size, 0
+}
+
+// need is the view's Need for an open visit, or for the rest of its arcs.
+func (s *Search) need(i uint32, p graph.Priority) bool {
+	v := &s.visits[i]
+	if s.paged == nil {
+		return s.view.Need(v.node, s.machine.States[v.state].Filter, p, s, i)
+	}
+	return s.paged.NeedNext(v.node, s.machine.States[v.state].Filter, s.cursors[i], p, s, i)
 }
 
 func (s *Search) followLateEdges() {
@@ -366,7 +420,7 @@ func (s *Search) promote(i uint32) {
 		return
 	}
 	v.ways++
-	if s.view.Need(v.node, s.machine.States[v.state].Filter, s.priority(i), s, i) {
+	if s.need(i, s.priority(i)) {
 		s.Ready(i)
 	}
 }
@@ -375,7 +429,7 @@ func (s *Search) promote(i uint32) {
 func (s *Search) ask(i uint32) {
 	v := &s.visits[i]
 	switch priority := s.priority(i); {
-	case !s.view.Need(v.node, s.machine.States[v.state].Filter, priority, s, i):
+	case !s.need(i, priority):
 		v.phase = queued
 		s.queued++
 		s.leastUrgent = max(s.leastUrgent, priority)

@@ -9,13 +9,12 @@ import (
 	"os"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/ldwalk/ldwalk/internal/core/defaults"
 	"github.com/ldwalk/ldwalk/internal/demo"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
@@ -61,6 +60,7 @@ func (f *engineFlags) addSearch(cmd *cobra.Command) {
 		flags.Var(count{&s.MaxTriples, 0}, "max-triples", "stop after reading `N` triples")
 		s.MaxRequests = defaults.MaxRequests
 		flags.Var(count{&s.MaxRequests, 0}, "max-requests", "never send more than `N` requests; 0 for no limit")
+		flags.Var(size{&s.MaxMemory}, "max-memory", "stop a run that holds more than `SIZE`")
 		flags.Var(duration{&s.Timeout}, "timeout", "stop after the time `D`, such as 90s")
 		if cmd.Flags().Lookup("workers") == nil {
 			s.Workers = defaults.Workers

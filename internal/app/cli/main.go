@@ -16,6 +16,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/app/results"
 	"github.com/ldwalk/ldwalk/internal/version"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // The exit statuses.
@@ -70,9 +71,12 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 	cmd, err := root.ExecuteContextC(ctx)
 	exit, known := errors.AsType[exitError](err)
+	option, wrongOption := errors.AsType[*source.OptionError](err)
 	switch {
 	case err == nil, closedPipe(err):
 		return exitOK
+	case wrongOption:
+		exit = exitError{exitUsage, inFlags(option)}
 	case known:
 	case ctx.Err() != nil:
 		return exitInterrupted

@@ -9,6 +9,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/app/results"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -43,7 +44,7 @@ func (j *job) summarise(r traverse.Report) {
 		if i < shownGaps {
 			j.console.say("gap: %s", j.readable(gapText(gap)))
 		}
-		if hint := j.hintFor(ledger.Reason(gap.Reason)); hint != "" && !slices.Contains(hints, hint) {
+		if hint := j.hintFor(source.Reason(gap.Reason)); hint != "" && !slices.Contains(hints, hint) {
 			hints = append(hints, hint)
 		}
 	}
@@ -111,22 +112,22 @@ func gapText(g traverse.Gap) string {
 	return g.Node + ": " + text
 }
 
-func (j *job) hintFor(reason ledger.Reason) string {
-	if j.settings.Demo && reason == ledger.Unreachable {
+func (j *job) hintFor(reason source.Reason) string {
+	if j.settings.Demo && reason == source.Unreachable {
 		return "--demo reads only the sample web, whose prefixes are bib:, film: and place:"
 	}
 	return gapHints[reason]
 }
 
-var gapHints = map[ledger.Reason]string{
-	ledger.PrivateAddress: "--allow-private follows links to private addresses",
-	ledger.Robots:         "where robots.txt keeps crawlers out, --fallback PREFIX=URL asks the publisher's endpoint instead",
-	ledger.Unreachable:    "check the network and any HTTP_PROXY or HTTPS_PROXY; --demo and --data need no network",
-	ledger.Timeout:        "--request-timeout gives slow servers longer",
-	ledger.Throttled:      "a lower --rate or --per-host, and a --contact, may be more welcome",
-	ledger.TooLarge:       "--max-document sets the limit on a document's size",
-	ledger.Forbidden:      "--header 'ORIGIN=Name: value' sends credentials",
-	ledger.Offline:        "run it once without --offline to fill the cache",
+var gapHints = map[source.Reason]string{
+	source.PrivateAddress: "--allow-private follows links to private addresses",
+	source.Robots:         "where robots.txt keeps crawlers out, --fallback PREFIX=URL asks the publisher's endpoint instead",
+	source.Unreachable:    "check the network and any HTTP_PROXY or HTTPS_PROXY; --demo and --data need no network",
+	source.Timeout:        "--request-timeout gives slow servers longer",
+	source.Throttled:      "a lower --rate or --per-host, and a --contact, may be more welcome",
+	source.TooLarge:       "--max-document sets the limit on a document's size",
+	source.Forbidden:      "--header 'ORIGIN=Name: value' sends credentials",
+	source.Offline:        "run it once without --offline to fill the cache",
 }
 
 func noteText(n traverse.Note) string {
@@ -134,18 +135,18 @@ func noteText(n traverse.Note) string {
 	if n.Count > 1 {
 		times = fmt.Sprintf(" (and %s more)", results.Number(n.Count-1))
 	}
-	switch ledger.NoteKind(n.Kind) {
-	case ledger.InverseFromDocuments:
+	switch source.NoteKind(n.Kind) {
+	case source.InverseFromDocuments:
 		return "inverse steps ran on documents alone, which may leave out incoming links; --fallback PREFIX=URL asks an endpoint for them"
-	case ledger.InverseFromLiteral:
+	case source.InverseFromLiteral:
 		return "documents cannot step backwards from a literal such as " + n.Detail + "; --endpoint and --data can"
-	case ledger.Twin:
+	case source.Twin:
 		return "used the twin " + n.Detail + times
-	case ledger.Stale:
+	case source.Stale:
 		return "used a stale copy: " + n.Detail + times
-	case ledger.SharedBudget:
+	case source.SharedBudget:
 		return n.Detail + ", so the later ones were cut short; use a lower --limit or a higher --max-requests"
-	case ledger.SilentDocument:
+	case source.SilentDocument:
 		return n.Detail + times
 	}
 	return n.Kind + ": " + n.Detail + times

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/ldwalk/ldwalk/internal/core/handle"
+	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/internal/web/multihop"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -16,7 +18,7 @@ const multihopRoute = "/" + multihop.Path
 // offerMultihop adds partial evaluation, if the engine has only local files. Those
 // with gaps are left to /sparql, whose headers can say that a result is not whole.
 func (s *server) offerMultihop(ctx context.Context) {
-	data := multihop.DataOf(s.Engine)
+	data := handle.Get[*local.Graph](s.Engine)
 	if data == nil || len(data.Gaps()) > 0 {
 		return
 	}

@@ -8,12 +8,15 @@ package expand
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
+	"github.com/ldwalk/ldwalk/rdf"
 )
 
 // Expander implements [graph.View] over a source, for one run.
@@ -27,6 +30,8 @@ type Expander struct {
 	idle    chan func() // the workers with nothing to do wait on it
 
 	store    store
+	broken   map[graph.ID]lookup.Mask // the labels that have a gap
+	charged  int64                    // bytes
 	pending  map[graph.ID]*pending
 	lanes    map[lookup.Lane]*lane
 	active   []*lane // those that may have something queued
@@ -45,13 +50,18 @@ type Expander struct {
 type pending struct {
 	tasks   *task
 	waiters []waiter
+	paged   bool // its edges come in parts
 }
 
 type waiter struct {
 	listener graph.Listener
 	want     lookup.Mask
 	token    uint32
+	seen     uint32 // the last run of arcs that it has read, or allParts
 }
+
+// allParts is for a waiter that has no use for a part.
+const allParts = math.MaxUint32
 
 type task struct {
 	lookup.Ask
@@ -65,7 +75,7 @@ type task struct {
 func New(ctx context.Context, src lookup.Source, run *lookup.Run) *Expander {
 	e := &Expander{
 		Names: run.Terms, run: run, session: src.Open(run),
-		pending: map[graph.ID]*pending{}, lanes: map[lookup.Lane]*lane{}, idle: make(chan func()),
+		broken: map[graph.ID]lookup.Mask{}, pending: map[graph.ID]*pending{}, lanes: map[lookup.Lane]*lane{}, idle: make(chan func()),
 	}
 	e.ctx, e.cancel = context.WithCancel(ctx)
 	e.post.signal = make(chan struct{}, 1)
@@ -79,25 +89,47 @@ func (e *Expander) Close() {
 	e.workers.Wait()
 }
 
+// ID leaves out the credentials in an IRI, which are for its server and no part of its name.
+func (e *Expander) ID(t rdf.Term) graph.ID {
+	if t.Kind() == rdf.KindIRI && weburl.IsWeb(t.Value()) {
+		t = rdf.IRI(weburl.Redact(t.Value()))
+	}
+	return e.Names.ID(t)
+}
+
 // Need implements [graph.View].
 func (e *Expander) Need(node graph.ID, f *graph.Filter, p graph.Priority, l graph.Listener, token uint32) bool {
-	want, record := e.run.Alphabet.Mask(f), e.store.node(node)
-	if fresh := want &^ record.asked; fresh != 0 {
+	return e.need(node, p, waiter{l, e.run.Alphabet.Mask(f), token, allParts})
+}
+
+// NeedNext implements [graph.Paged].
+func (e *Expander) NeedNext(node graph.ID, f *graph.Filter, at graph.Cursor, p graph.Priority, l graph.Listener, token uint32) bool {
+	return e.need(node, p, waiter{l, e.run.Alphabet.Mask(f), token, uint32(at.Part)})
+}
+
+func (e *Expander) need(node graph.ID, p graph.Priority, w waiter) bool {
+	record := e.store.node(node)
+	if fresh := w.want &^ record.asked; fresh != 0 {
 		record.asked |= fresh
 		e.plan = e.session.Plan(e.plan[:0], lookup.Ask{Node: node, Want: fresh})
 		e.accept(e.plan, p)
 	}
 	pend := e.pending[node]
-	if pend == nil || pend.busy()&want == 0 {
+	if pend == nil || pend.satisfies(w, pend.busy(), record) {
 		return true
 	}
 	for t := pend.tasks; t != nil; t = t.nextOfNode {
-		if t.Want&want != 0 {
+		if t.Want&w.want != 0 {
 			e.enqueue(t.group, p)
 		}
 	}
-	pend.waiters = append(pend.waiters, waiter{l, want, token})
+	pend.waiters = append(pend.waiters, w)
 	return false
+}
+
+// satisfies reports whether w has all that it waits for, or a part that it has not seen.
+func (p *pending) satisfies(w waiter, busy lookup.Mask, record *nodeRecord) bool {
+	return w.want&busy == 0 || p.paged && record.lastRun > w.seen
 }
 
 // accept settles the tasks whose results are in hand, and queues the others.
@@ -115,6 +147,7 @@ func (e *Expander) accept(tasks []lookup.Task, p graph.Priority) {
 			pend = &pending{}
 			e.pending[t.Node] = pend
 		}
+		pend.paged = pend.paged || t.Part != 0
 		g := e.groupFor(t)
 		queued := &task{Ask: t.Ask, then: t.Then, group: g, nextOfNode: pend.tasks, nextOfKey: g.tasks}
 		pend.tasks, g.tasks = queued, queued
@@ -126,8 +159,12 @@ func (e *Expander) accept(tasks []lookup.Task, p graph.Priority) {
 func (e *Expander) keep(ask lookup.Ask, r lookup.Result) {
 	record := e.store.node(ask.Node)
 	record.failed = record.failed || r.Failed
-	record.read = record.read || !r.Failed
+	record.read = record.read || !r.Failed && !r.Aside
+	if !r.Whole() {
+		e.broken[ask.Node] |= ask.Want
+	}
 	e.store.add(r.Edges)
+	e.charge()
 	if len(e.watchers) == 0 {
 		return
 	}
@@ -155,9 +192,9 @@ func (e *Expander) settle(t *task, r lookup.Result) {
 		link = &(*link).nextOfNode
 	}
 	*link = t.nextOfNode
-	busy := pend.busy()
+	busy, record := pend.busy(), e.store.node(t.Node)
 	pend.waiters = slices.DeleteFunc(pend.waiters, func(w waiter) bool {
-		if w.want&busy != 0 {
+		if !pend.satisfies(w, busy, record) {
 			return false
 		}
 		w.listener.Ready(w.token)
@@ -212,6 +249,27 @@ func (e *Expander) Wait(ctx context.Context) error {
 // Arcs implements [graph.View].
 func (e *Expander) Arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) []graph.Arc {
 	return e.store.arcs(buf, node, f)
+}
+
+// NextArcs implements [graph.Paged].
+func (e *Expander) NextArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, at *graph.Cursor) (arcs []graph.Arc, more bool) {
+	arcs, at.Part = e.store.arcsAfter(buf, node, f, uint32(at.Part)), uint64(e.store.node(node).lastRun)
+	pend := e.pending[node]
+	return arcs, pend != nil && pend.busy()&e.run.Alphabet.Mask(f) != 0
+}
+
+// Complete implements [graph.View].
+func (e *Expander) Complete(node graph.ID, f *graph.Filter) bool {
+	broken := e.broken[node]
+	return !e.run.Damaged && (broken == 0 || broken&e.run.Alphabet.Mask(f) == 0)
+}
+
+// charge tells the ledger what the explored graph has come to take.
+func (e *Expander) charge() {
+	const perPending, perBroken = 250, 32
+	size := e.run.Terms.Size() + e.store.size(e.run.Terms.Len()) + int64(perPending*len(e.pending)+perBroken*len(e.broken))
+	e.run.Ledger.Charge(size - e.charged)
+	e.charged = size
 }
 
 // Watch implements [graph.View].

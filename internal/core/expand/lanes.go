@@ -108,7 +108,7 @@ func (e *Expander) dispatch() (pause time.Duration, err error) {
 		if l == nil {
 			return pause, nil
 		}
-		if e.run.Ledger.Sated() {
+		if e.run.Ledger.TriplesSpent() {
 			return 0, ledger.StopMaxTriples
 		}
 		if e.start(l, batch); e.notified {

@@ -65,18 +65,41 @@ func (s *store) add(edges []graph.Edge) {
 	}
 }
 
-// arcs appends the arcs of node that f selects, in the order in which they came.
+// size returns the bytes that the store takes, for so many terms.
+func (s *store) size(terms int) int64 {
+	return 16*int64(terms) + 16*int64(s.nRuns) + 8*int64(s.nPacked)
+}
+
+// arcs appends the arcs of node that f selects, each once, in the order in which they came.
 func (s *store) arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) []graph.Arc {
-	record := s.node(node)
-	s.chain = s.chain[:0]
-	for r := record.lastRun; r != 0; r = s.runs.At(r).previous {
-		s.chain = append(s.chain, r)
-	}
-	slices.Reverse(s.chain)
-	if record.unchecked {
+	s.list(node, 0)
+	if record := s.node(node); record.unchecked {
 		s.strikeRepeats()
 		record.unchecked = false
 	}
+	return s.read(buf, f)
+}
+
+// arcsAfter is arcs for the runs after a given one. Repeats stay in those, since
+// finding them for each page would take time in the size of the whole collection.
+func (s *store) arcsAfter(buf []graph.Arc, node graph.ID, f *graph.Filter, seen uint32) []graph.Arc {
+	if seen == 0 {
+		return s.arcs(buf, node, f)
+	}
+	s.list(node, seen)
+	return s.read(buf, f)
+}
+
+// list puts the runs of node after a given one into s.chain.
+func (s *store) list(node graph.ID, after uint32) {
+	s.chain = s.chain[:0]
+	for r := s.node(node).lastRun; r > after; r = s.runs.At(r).previous {
+		s.chain = append(s.chain, r)
+	}
+	slices.Reverse(s.chain)
+}
+
+func (s *store) read(buf []graph.Arc, f *graph.Filter) []graph.Arc {
 	for _, r := range s.chain {
 		run := s.runs.At(r)
 		for i := range run.count {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Label is a predicate with a direction.
@@ -55,6 +56,21 @@ func (l Labels) Has(predicate rdf.Term, inverse bool) bool {
 
 // Union returns the set of what either set holds.
 func (l Labels) Union(m Labels) Labels { return Labels{l.Out.Union(m.Out), l.In.Union(m.In)} }
+
+// Covers reports whether l holds all that m holds.
+func (l Labels) Covers(m Labels) bool { return l.Out.covers(m.Out) && l.In.covers(m.In) }
+
+func (s Set[T]) covers(t Set[T]) bool {
+	return (s.Except || !t.Except) && !slices.ContainsFunc(slices.Concat(s.Members, t.Members), func(p T) bool { return t.Has(p) && !s.Has(p) })
+}
+
+// Public returns the set as a source is given it.
+func (l Labels) Public() source.Labels {
+	return source.Labels{Out: source.Predicates(l.Out), In: source.Predicates(l.In)}
+}
+
+// LabelsOf undoes Public.
+func LabelsOf(l source.Labels) Labels { return Labels{Set[rdf.Term](l.Out), Set[rdf.Term](l.In)} }
 
 // Reversed returns the set with the directions swapped.
 func (l Labels) Reversed() Labels { return Labels{Out: l.In, In: l.Out} }

@@ -1,16 +1,9 @@
 package graph
 
-import "github.com/ldwalk/ldwalk/rdf"
+import "github.com/ldwalk/ldwalk/source"
 
-// Step is an edge spelled out in terms. If Inverse, it stands for the triple
-// To Predicate From.
-type Step struct {
-	From      rdf.Term
-	Predicate rdf.Term
-	Inverse   bool
-	To        rdf.Term
-	Source    string
-}
+// Step is an edge spelled out in terms.
+type Step = source.Step
 
 // Spell returns the step for an edge.
 func Spell(names Names, e Edge) Step {
@@ -21,4 +14,13 @@ func Spell(names Names, e Edge) Step {
 		To:        names.Term(e.To),
 		Source:    names.Origin(e.Origin),
 	}
+}
+
+// SpellPath returns the steps for edges, in a slice that is never nil.
+func SpellPath(names Names, edges []Edge) []Step {
+	steps := make([]Step, len(edges))
+	for i, e := range edges {
+		steps[i] = Spell(names, e)
+	}
+	return steps
 }

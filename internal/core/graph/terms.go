@@ -20,6 +20,7 @@ type Terms struct {
 	seed   maphash.Seed
 	blocks [][]byte // keys, each after its length; bytes once written never change
 	places []place  // by ID
+	bytes  int64    // of the blocks
 	slots  []ID     // open addressing, at most half full
 }
 
@@ -88,6 +89,13 @@ func (d *Terms) Len() int {
 	return len(d.places) - 1
 }
 
+// Size returns the bytes that the table holds.
+func (d *Terms) Size() int64 {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	return d.bytes + 8*int64(cap(d.places)) + 4*int64(len(d.slots))
+}
+
 // slot returns the slot that holds key's ID, or the empty one where it belongs.
 func (d *Terms) slot(key string) *ID {
 	mask := uint64(len(d.slots) - 1)
@@ -110,6 +118,7 @@ func (d *Terms) add(key string) ID {
 	if last < 0 || cap(d.blocks[last])-len(d.blocks[last]) < need {
 		size := min(firstBlock<<min(len(d.blocks), 10), largestBlock)
 		d.blocks = append(d.blocks, make([]byte, 0, max(size, need)))
+		d.bytes += int64(max(size, need))
 		last++
 	}
 	block := d.blocks[last]

@@ -66,6 +66,10 @@ type View interface {
 	// each triple once in each direction. It allocates only to grow buf.
 	Arcs(buf []Arc, node ID, f *Filter) []Arc
 
+	// Complete reports whether the arcs in hand that f selects were read with no gap,
+	// so that the lack of an arc proves that there is none.
+	Complete(node ID, f *Filter) bool
+
 	// Wait starts the most urgent look-ups that there is room for, and returns
 	// when at least one listener has been called. Otherwise it returns the cause
 	// of ctx, a ledger.Stop once a budget is spent and nothing is left in flight,
@@ -92,15 +96,20 @@ type View interface {
 	Err() error
 }
 
-// Whole is a View of a local graph: Need is always true, and the nodes can be listed.
-type Whole interface {
-	View
-	// Len returns the number of terms in the data. Their IDs are 1 to Len.
-	// A term that occurs only as a predicate has an ID but no arcs.
-	Len() int
-	// Degree returns the number of arcs that leave node, forward or inverse.
-	Degree(node ID, inverse bool) int
+// Paged is a View that can give a node's arcs a part at a time, so that a search need
+// not wait for the last page of a collection, or read all of a hub.
+type Paged interface {
+	// NeedNext is Need for the arcs past at. It is true as soon as some may be in
+	// hand, or none will come. A further part is fetched only while a listener wants it.
+	NeedNext(node ID, f *Filter, at Cursor, p Priority, l Listener, token uint32) bool
+	// NextArcs appends arcs past *at, and moves it on. An arc may come more than once.
+	// If more is true, the caller goes on with NeedNext.
+	NextArcs(buf []Arc, node ID, f *Filter, at *Cursor) (arcs []Arc, more bool)
 }
+
+// Cursor is a place among the arcs that one filter selects at one node. The zero
+// Cursor is the start; what any other means is the view's own affair.
+type Cursor struct{ Part, Offset uint64 }
 
 // Priority orders look-ups. The lowest goes first.
 type Priority uint64

@@ -1,46 +1,43 @@
 package ledger
 
-// Reason is the fixed word for why something could not be read. Scripts rely on
-// these, and docs/guarantees.md lists them.
-type Reason string
+import "github.com/ldwalk/ldwalk/source"
 
-// The reasons for a gap.
+// The words of package source.
 const (
-	NotFound       Reason = "not-found"       // 404 or 410
-	Forbidden      Reason = "forbidden"       // 401, 403 and the like
-	HTTPError      Reason = "http-error"      // any other refusal
-	ServerError    Reason = "server-error"    // 5xx, after the retries
-	Throttled      Reason = "throttled"       // told to wait too often or too long
-	Timeout        Reason = "timeout"         // no whole answer in time
-	Unreachable    Reason = "unreachable"     // no connection, or one that broke
-	HostDown       Reason = "host-down"       // not tried, since the host keeps failing
-	Truncated      Reason = "truncated"       // the body or the result broke off
-	TooLarge       Reason = "too-large"       // past a limit on size, nesting or expansion
-	Redirects      Reason = "redirects"       // a loop, too many, or a bad Location
-	Robots         Reason = "robots"          // robots.txt disallows it, or could not be read
-	PrivateAddress Reason = "private-address" // an address that the user did not name
-	BadURL         Reason = "bad-url"         // not an http or https URL that can be sent
-	NotRDF         Reason = "not-rdf"         // a page with no RDF in it, such as a bot wall
-	Syntax         Reason = "syntax"          // statements were skipped
-	Context        Reason = "context"         // a JSON-LD context could not be read
-	Offline        Reason = "offline"         // not in the cache
-	NotRecorded    Reason = "not-recorded"    // not in the recording
-	EndpointError  Reason = "endpoint-error"  // an endpoint's answer could not be used
-	BlankNode      Reason = "blank-node"      // an endpoint cannot be asked about it
-	WorkerLost     Reason = "worker-lost"     // every worker that took it died
+	NotFound             = source.NotFound
+	Forbidden            = source.Forbidden
+	HTTPError            = source.HTTPError
+	ServerError          = source.ServerError
+	Throttled            = source.Throttled
+	Timeout              = source.Timeout
+	Unreachable          = source.Unreachable
+	HostDown             = source.HostDown
+	Truncated            = source.Truncated
+	TooLarge             = source.TooLarge
+	Redirects            = source.Redirects
+	Robots               = source.Robots
+	PrivateAddress       = source.PrivateAddress
+	BadURL               = source.BadURL
+	NotRDF               = source.NotRDF
+	Syntax               = source.Syntax
+	Context              = source.Context
+	Offline              = source.Offline
+	NotRecorded          = source.NotRecorded
+	EndpointError        = source.EndpointError
+	BlankNode            = source.BlankNode
+	WorkerLost           = source.WorkerLost
+	InverseFromDocuments = source.InverseFromDocuments
+	InverseFromLiteral   = source.InverseFromLiteral
+	Twin                 = source.Twin
+	Stale                = source.Stale
+	BackwardFromEndpoint = source.BackwardFromEndpoint
+	NoLandmark           = source.NoLandmark
+	SharedBudget         = source.SharedBudget
+	SilentDocument       = source.SilentDocument
 )
 
-// NoteKind is the fixed word for a kind of note.
-type NoteKind string
+// Reason is source.Reason.
+type Reason = source.Reason
 
-// The kinds of note.
-const (
-	InverseFromDocuments NoteKind = "inverse-from-documents"
-	InverseFromLiteral   NoteKind = "inverse-from-literal"
-	Twin                 NoteKind = "twin"
-	Stale                NoteKind = "stale"
-	BackwardFromEndpoint NoteKind = "backward-from-endpoint"
-	NoLandmark           NoteKind = "no-landmark"
-	SharedBudget         NoteKind = "shared-budget"
-	SilentDocument       NoteKind = "silent-document"
-)
+// NoteKind is source.NoteKind.
+type NoteKind = source.NoteKind

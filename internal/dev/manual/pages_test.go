@@ -11,9 +11,10 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	_ "github.com/ldwalk/ldwalk/internal/dev/testweb" // keeps every client on loopback
+
 	"github.com/ldwalk/ldwalk/internal/app/cli"
 	"github.com/ldwalk/ldwalk/internal/dev/sharedtest"
-	_ "github.com/ldwalk/ldwalk/internal/dev/testweb" // keeps every client on loopback
 )
 
 const root = "../../.."
@@ -135,7 +136,7 @@ func TestEveryCommandAndFlagIsInTheReference(t *testing.T) {
 func TestEveryWordOfTheReportIsExplained(t *testing.T) {
 	t.Parallel()
 	words := regexp.MustCompile(`(?:Reason|NoteKind|Stop) += "([a-z-]+)"`).FindAllStringSubmatch(
-		read(t, "internal/core/ledger/words.go")+read(t, "internal/core/ledger/ledger.go"), -1)
+		read(t, "source/words.go"), -1)
 	if len(words) < 30 {
 		t.Fatalf("found only %d words", len(words))
 	}

@@ -79,7 +79,7 @@ func (g *Graph) lend() data {
 func (g *Graph) View() graph.Whole { return g.view() }
 
 func (g *Graph) view() *view {
-	return &view{data: g.lend(), origins: g.origins, fresh: graph.NewTerms()}
+	return &view{data: g.lend(), origins: g.origins, damaged: len(g.gaps) > 0, fresh: graph.NewTerms()}
 }
 
 // Index returns the index whose IDs and arcs the graph's views have. It returns

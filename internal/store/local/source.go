@@ -15,6 +15,7 @@ func (g *Graph) Open(run *lookup.Run) lookup.Session {
 	for _, gap := range g.gaps {
 		run.Ledger.Gap(gap)
 	}
+	run.Damaged = run.Damaged || len(g.gaps) > 0
 	return &session{
 		run: run, view: g.view(),
 		filters: map[lookup.Mask]*graph.Filter{}, predicates: map[graph.ID]graph.ID{},

@@ -11,6 +11,7 @@ import (
 type view struct {
 	data
 	origins []string
+	damaged bool         // some file was not read whole
 	fresh   *graph.Terms // the terms that the data lacks; their IDs follow the data's
 }
 
@@ -51,6 +52,8 @@ func (v *view) Wait(ctx context.Context) error {
 	}
 	return graph.ErrIdle
 }
+
+func (v *view) Complete(graph.ID, *graph.Filter) bool { return !v.damaged }
 
 func (v *view) Watch(func(graph.Edge)) (stop func()) { return func() {} }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // outcome is how one attempt ended.
@@ -45,7 +46,7 @@ var errTimeout = errors.New("timeout")
 
 // attempt sends the request once, and reads the whole response.
 func (c *Client) attempt(run context.Context, h *host, req *Request) outcome {
-	book := req.Run.Ledger
+	book := req.Account.Ledger
 	if book.MaxRequests > 0 && book.Requests.Load() >= book.MaxRequests {
 		return outcome{err: ledger.StopMaxRequests} // before any wait for the host
 	}
@@ -59,7 +60,7 @@ func (c *Client) attempt(run context.Context, h *host, req *Request) outcome {
 }
 
 func (c *Client) send(run context.Context, req *Request) outcome {
-	book := req.Run.Ledger
+	book := req.Account.Ledger
 	if err := req.session.gate.Enter(run, req.URL.Host); err != nil {
 		if refusal := AsError(err); refusal != nil {
 			refusal.URL = req.URL.String()
@@ -136,7 +137,7 @@ func (c *Client) outgoing(ctx context.Context, req *Request) *http.Request {
 
 // failure says what an error from the transport or the body means.
 func (c *Client) failure(ctx context.Context, req *Request, f *flight, err error) outcome {
-	e := &Error{Reason: ledger.Unreachable, URL: req.URL.String(), Detail: err.Error()}
+	e := &Error{Reason: source.Unreachable, URL: req.URL.String(), Detail: err.Error()}
 	result := outcome{err: e, strike: deadSilences}
 	if !f.connected.Load() {
 		result.strike = deadConnections
@@ -145,7 +146,7 @@ func (c *Client) failure(ctx context.Context, req *Request, f *flight, err error
 	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
 	case errors.Is(context.Cause(ctx), errTimeout):
-		e.Reason, e.Detail = ledger.Timeout, fmt.Sprintf("no whole response within %s", c.config.Timeout)
+		e.Reason, e.Detail = source.Timeout, fmt.Sprintf("no whole response within %s", c.config.Timeout)
 	case f.resending.Load():
 		e.Detail, result.stale = "the server refused the HTTP/2 stream", true
 	case ctx.Err() != nil:
@@ -159,7 +160,7 @@ func (c *Client) failure(ctx context.Context, req *Request, f *flight, err error
 	case inBody && fault.reason == "":
 		return outcome{err: fault.err}
 	case inBody:
-		if e.Reason = fault.reason; e.Reason != ledger.Truncated {
+		if e.Reason = fault.reason; e.Reason != source.Truncated {
 			result.strike = 0
 		}
 	case errors.Is(err, io.EOF):

@@ -10,8 +10,8 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/textin"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // maxErrorBody is how much is read of a response that is not 2xx: enough for an
@@ -20,7 +20,7 @@ const maxErrorBody = 64 << 10
 
 // bodyError is a failure to read a body. With no reason it is the Stream function's own.
 type bodyError struct {
-	reason ledger.Reason
+	reason source.Reason
 	err    error
 }
 
@@ -141,11 +141,11 @@ func (b *boundedReader) Read(p []byte) (int, error) {
 
 func classify(err error) error {
 	if errors.Is(err, errCoding) {
-		return &bodyError{ledger.NotRDF, err}
+		return &bodyError{source.NotRDF, err}
 	}
-	return &bodyError{ledger.Truncated, fmt.Errorf("the body broke off: %w", err)}
+	return &bodyError{source.Truncated, fmt.Errorf("the body broke off: %w", err)}
 }
 
 func tooLarge(limit int64) error {
-	return &bodyError{ledger.TooLarge, fmt.Errorf("larger than the limit of %d bytes", limit)}
+	return &bodyError{source.TooLarge, fmt.Errorf("larger than the limit of %d bytes", limit)}
 }

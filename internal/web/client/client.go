@@ -8,17 +8,16 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"sync"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
+	"github.com/ldwalk/ldwalk/source"
 )
 
-// Config is the settings of a Client. It has no defaults: those are in traverse.
+// Config is the settings of a Client. It has no defaults: those are in package fetch.
 type Config struct {
 	UserAgent    string
 	PerHost      int     // requests in flight to one host
@@ -31,8 +30,7 @@ type Config struct {
 
 	Mirrors      map[string]string      // IRI prefix -> URL prefix
 	Secrets      map[string]http.Header // origin -> headers for that origin alone
-	Named        []string               // URLs that the user named, with any credentials
-	Paces        map[string]Pace        // by host, where a publisher asks for less than the above
+	Unpaced      bool                   // no host is paced, whatever it asks: there is no server
 	AllowPrivate bool
 	IgnoreRobots bool
 
@@ -44,6 +42,8 @@ type Config struct {
 	Relay Exchanger
 	// Remote, if set, is who fetches and parses documents. See [Session.Remote].
 	Remote Remote
+	// Transport, if set, carries each attempt in place of the client's own connections.
+	Transport http.RoundTripper
 	// Dial, if set, stands in for the network and any proxy.
 	Dial func(ctx context.Context, network, address string) (net.Conn, error)
 }
@@ -59,12 +59,13 @@ type Pace struct {
 type Client struct {
 	config  Config
 	mirrors mirrors
-	named   origins
 	network *network
 	top     Exchanger
 
 	mu    sync.Mutex
 	hosts map[string]*host
+	paces map[string]Pace // by host, where a publisher asks for less than the Config
+	named origins
 }
 
 // origins are those that the user named, and those that have secret headers.
@@ -75,7 +76,7 @@ type origins struct {
 
 // New returns a client, or says which URL in the configuration is not usable.
 func New(config Config) (*Client, error) {
-	c := &Client{config: config, hosts: map[string]*host{}}
+	c := &Client{config: config, hosts: map[string]*host{}, paces: map[string]Pace{}}
 	c.named = origins{trusted: map[string]bool{}, secrets: map[string]http.Header{}}
 	for origin, header := range config.Secrets {
 		u, err := weburl.ParseURL(origin)
@@ -84,7 +85,7 @@ func New(config Config) (*Client, error) {
 		}
 		c.named.secrets[weburl.Origin(u)] = header.Clone()
 	}
-	for _, named := range slices.Concat(config.Named, slices.Collect(maps.Values(config.Mirrors))) {
+	for _, named := range config.Mirrors {
 		if err := c.named.add(named); err != nil {
 			return nil, err
 		}
@@ -124,6 +125,27 @@ func (o origins) add(raw string) error {
 	return nil
 }
 
+// Name tells the sessions that are opened from now on of a URL that the user named,
+// with any credentials. Its origin may be a private address.
+func (c *Client) Name(url string) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.named.add(url)
+}
+
+// SetPaces holds hosts, by name, to what their publishers ask. It comes before their first requests.
+func (c *Client) SetPaces(paces map[string]Pace) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	maps.Copy(c.paces, paces)
+}
+
+func (c *Client) namedOrigins() origins {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return origins{trusted: maps.Clone(c.named.trusted), secrets: maps.Clone(c.named.secrets)}
+}
+
 // Config returns what the client was made with.
 func (c *Client) Config() Config { return c.config }
 
@@ -145,19 +167,19 @@ func (forgetful) Remember(string, []byte)      {}
 
 // Session is the client as one run sees it. It is safe for concurrent use.
 type Session struct {
-	client *Client
-	run    *lookup.Run
-	named  origins
-	gate   Gate
+	client  *Client
+	account *lookup.Account
+	named   origins
+	gate    Gate
 
 	anyPrivate bool // every private address may be reached
 }
 
-// Open returns a session whose requests are charged to run.
-func (c *Client) Open(run *lookup.Run) *Session {
-	s := &Session{client: c, run: run, gate: openGate{}, anyPrivate: c.config.AllowPrivate}
-	s.named = origins{trusted: maps.Clone(c.named.trusted), secrets: maps.Clone(c.named.secrets)}
-	for _, iri := range run.Named {
+// Open returns a session whose requests are charged to the account.
+func (c *Client) Open(account *lookup.Account) *Session {
+	s := &Session{client: c, account: account, gate: openGate{}, anyPrivate: c.config.AllowPrivate}
+	s.named = c.namedOrigins()
+	for _, iri := range account.Named {
 		_ = s.named.add(iri) // an IRI that is no URL, such as a urn:, names no origin
 	}
 	return s
@@ -171,7 +193,7 @@ func (s *Session) Exchange(ctx context.Context, req Request) (*Response, error) 
 
 func (s *Session) exchange(ctx context.Context, req *Request) (*Response, error) {
 	origin := weburl.Origin(req.URL)
-	req.session, req.Run = s, s.run
+	req.session, req.Account = s, s.account
 	req.trusted = s.anyPrivate || s.named.trusted[origin]
 	req.Credential = digest(s.named.secrets[origin])
 	return s.client.top.Exchange(ctx, req)
@@ -210,7 +232,7 @@ func (s *Session) Follow(req Request, exchange func(Request) (*Response, error))
 
 // TooManyRedirects returns the failure for a chain that does not end.
 func TooManyRedirects(from string) *Error {
-	return &Error{Reason: ledger.Redirects, URL: from, Detail: fmt.Sprintf("a loop, or more than %d redirects", MaxRedirects)}
+	return &Error{Reason: source.Redirects, URL: from, Detail: fmt.Sprintf("a loop, or more than %d redirects", MaxRedirects)}
 }
 
 // Redirect looks at the response to a request for from. It returns where a
@@ -228,11 +250,11 @@ func (s *Session) Redirect(from *url.URL, resp *Response) (*url.URL, error) {
 	}
 	location := resp.Header.Get("Location")
 	if location == "" {
-		return nil, &Error{Reason: ledger.Redirects, URL: wire.String(), Detail: fmt.Sprintf("HTTP %d with no Location", resp.Status)}
+		return nil, &Error{Reason: source.Redirects, URL: wire.String(), Detail: fmt.Sprintf("HTTP %d with no Location", resp.Status)}
 	}
 	next, err := s.Resolve(from, location)
 	if err != nil {
-		return nil, &Error{Reason: ledger.BadURL, URL: wire.String(), Detail: "redirected, but " + err.Error()}
+		return nil, &Error{Reason: source.BadURL, URL: wire.String(), Detail: "redirected, but " + err.Error()}
 	}
 	return next, nil
 }

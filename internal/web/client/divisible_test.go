@@ -4,12 +4,10 @@ import (
 	"context"
 	"testing"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
-	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
@@ -21,7 +19,7 @@ func TestADivisibleRequestIsRetriedOnlyWhereLessWouldNotHelp(t *testing.T) {
 			t.Fatal(err)
 		}
 		u, _ := weburl.ParseURL("http://a.example/a")
-		session := httpClient.Open(lookup.NewRun(graph.Labels{}, &ledger.Ledger{}, 1))
+		session := httpClient.Open(lookup.NewAccount(&ledger.Ledger{}, 1))
 		_, err = session.Exchange(context.Background(), client.Request{URL: u, API: true, Divisible: true})
 		if got := len(web.Log()); client.AsError(err) == nil || got != want {
 			t.Errorf("fault %d: %d requests, want %d; error %v", fault, got, want, err)

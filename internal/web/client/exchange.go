@@ -23,6 +23,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Request is one HTTP request. It holds no secret: those are added at the last moment.
@@ -47,7 +48,7 @@ type Request struct {
 
 	// The fields below are filled in by Session.Exchange.
 
-	Run *lookup.Run
+	Account *lookup.Account
 	// Name is the URL as it was asked for, before any mirror. It is nil for robots.txt.
 	Name *url.URL
 	// Credential is a digest of the secret headers that will go with the request,
@@ -105,7 +106,7 @@ type Memo interface {
 
 // Error is a failure that costs one document or look-up, not the run.
 type Error struct {
-	Reason ledger.Reason
+	Reason source.Reason
 	URL    string
 	Detail string
 	// Response is the last one received, if a status is the reason.
@@ -127,19 +128,19 @@ func AsError(err error) *Error {
 
 // StatusError returns the failure that a response with an unwanted status stands for.
 func StatusError(u *url.URL, resp *Response) *Error {
-	e := &Error{Reason: ledger.HTTPError, URL: u.String(), Detail: fmt.Sprintf("HTTP %d", resp.Status), Response: resp}
+	e := &Error{Reason: source.HTTPError, URL: u.String(), Detail: fmt.Sprintf("HTTP %d", resp.Status), Response: resp}
 	switch status := resp.Status; {
 	case status == http.StatusNotFound, status == http.StatusGone:
-		e.Reason = ledger.NotFound
+		e.Reason = source.NotFound
 	case status == http.StatusUnauthorized, status == http.StatusForbidden,
 		status == http.StatusProxyAuthRequired, status == http.StatusUnavailableForLegalReasons:
-		e.Reason = ledger.Forbidden
+		e.Reason = source.Forbidden
 	case status == http.StatusTooManyRequests, throttles(resp) && resp.Header.Get("Retry-After") != "":
-		e.Reason = ledger.Throttled
+		e.Reason = source.Throttled
 	case status == http.StatusRequestTimeout:
-		e.Reason = ledger.Timeout
+		e.Reason = source.Timeout
 	case status >= 500:
-		e.Reason = ledger.ServerError
+		e.Reason = source.ServerError
 	}
 	return e
 }

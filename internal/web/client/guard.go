@@ -6,7 +6,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // guard keeps a document's links from leading to the user's own network. It
@@ -27,7 +27,7 @@ func guard(next Exchanger) Exchanger {
 
 func privateError(u *url.URL) *Error {
 	return &Error{
-		Reason: ledger.PrivateAddress, URL: u.String(),
+		Reason: source.PrivateAddress, URL: u.String(),
 		Detail: u.Host + " is a loopback or private address that you did not name",
 	}
 }

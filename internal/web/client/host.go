@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -64,7 +64,10 @@ func (c *Client) host(name string) *host {
 	if c.config.Rate > 0 && (c.config.PaceLoopback || !loopbackHost((&url.URL{Host: name}).Hostname())) {
 		limit = rate.Limit(c.config.Rate)
 	}
-	asked := c.config.Paces[name]
+	asked := c.paces[name]
+	if c.config.Unpaced {
+		limit, asked = rate.Inf, Pace{}
+	}
 	if asked.Parallel > 0 {
 		parallel = min(parallel, asked.Parallel)
 	}
@@ -105,14 +108,14 @@ func (h *host) enter(ctx context.Context, req *Request) (leave func(), err error
 		}
 	}
 	for {
-		if err = acquire(ctx, req.Run.Slots); err != nil { // not parked: this is the wait for a worker
+		if err = acquire(ctx, req.Account.Slots); err != nil { // not parked: this is the wait for a worker
 			break
 		}
 		var wait time.Duration
 		if wait, err = h.admit(req.URL); wait == 0 && err == nil {
-			return func() { <-req.Run.Slots; <-h.slots }, nil
+			return func() { <-req.Account.Slots; <-h.slots }, nil
 		}
-		<-req.Run.Slots
+		<-req.Account.Slots
 		if err != nil {
 			break
 		}
@@ -177,7 +180,7 @@ func (h *host) backOff(wait time.Duration) bool {
 	until := time.Now().Add(wait)
 	if wait > MaxWait {
 		h.closedUntil = until
-		h.closedFor = Error{Reason: ledger.Throttled, Detail: fmt.Sprintf("the host asked for a wait of %s", wait.Round(time.Second))}
+		h.closedFor = Error{Reason: source.Throttled, Detail: fmt.Sprintf("the host asked for a wait of %s", wait.Round(time.Second))}
 		return false
 	}
 	if until.After(h.pausedUntil) {
@@ -205,6 +208,6 @@ func (h *host) gaveUp(last *Error) {
 	defer h.mu.Unlock()
 	if now := time.Now(); h.strikes >= deadStatuses && !now.Before(h.closedUntil) {
 		h.closedUntil = now.Add(restTime)
-		h.closedFor = Error{Reason: ledger.HostDown, Detail: "not tried, since the host keeps failing: " + last.Detail}
+		h.closedFor = Error{Reason: source.HostDown, Detail: "not tried, since the host keeps failing: " + last.Detail}
 	}
 }

@@ -14,7 +14,6 @@ import (
 
 	"golang.org/x/net/http2"
 
-	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
@@ -65,15 +64,18 @@ func overHTTP2(t *testing.T, server *httptest.Server, config Config, book *ledge
 	server.EnableHTTP2 = true
 	server.StartTLS()
 	t.Cleanup(server.Close)
-	config.PerHost, config.Named = 1, []string{server.URL}
+	config.PerHost = 1
 	client, err := New(config)
+	if err == nil {
+		err = client.Name(server.URL)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(client.Close)
 	client.network.open.TLSClientConfig = server.Client().Transport.(*http.Transport).TLSClientConfig
 	u, _ := weburl.ParseURL(server.URL)
-	return client.Open(lookup.NewRun(graph.Labels{}, book, 1)), u
+	return client.Open(lookup.NewAccount(book, 1)), u
 }
 
 func TestRefusedHTTP2StreamsAreCounted(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Remote has look-ups done by other processes. It is safe for concurrent use.
@@ -59,9 +60,9 @@ func (s *Session) Reach(u *url.URL) Reach {
 
 // OpenFor returns a session that works for another process. That one's reach can
 // only narrow what the client's own configuration allows.
-func (c *Client) OpenFor(run *lookup.Run, gate Gate, reach Reach) *Session {
-	s := &Session{client: c, run: run, gate: gate, anyPrivate: c.config.AllowPrivate && reach.All}
-	s.named = origins{trusted: maps.Clone(c.named.trusted), secrets: c.named.secrets}
+func (c *Client) OpenFor(account *lookup.Account, gate Gate, reach Reach) *Session {
+	s := &Session{client: c, account: account, gate: gate, anyPrivate: c.config.AllowPrivate && reach.All}
+	s.named = c.namedOrigins()
 	if c.config.AllowPrivate {
 		for _, origin := range reach.Origins {
 			s.named.trusted[origin] = true
@@ -85,11 +86,11 @@ func (s *Session) Mirrored(u *url.URL) bool { return s.client.mirrors.toWire(u) 
 // Admit waits until a worker may send one request to a host, and charges it to the
 // run. The caller calls leave once, when the request has ended or is known to be dead.
 func (s *Session) Admit(ctx context.Context, host string) (leave func(sent bool), err error) {
-	book := s.run.Ledger
+	book := s.account.Ledger
 	if book.MaxRequests > 0 && book.Requests.Load() >= book.MaxRequests {
 		return nil, ledger.StopMaxRequests // before any wait for the host
 	}
-	free, err := s.client.host(host).enter(ctx, &Request{URL: &url.URL{Host: host}, Run: s.run})
+	free, err := s.client.host(host).enter(ctx, &Request{URL: &url.URL{Host: host}, Account: s.account})
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +112,7 @@ type Restraint struct {
 	CrawlDelay time.Duration `json:",omitzero"`
 	Pause      time.Duration `json:",omitzero"` // requests wait for so long
 	Closed     time.Duration `json:",omitzero"` // requests fail for so long, for the reason below
-	Reason     ledger.Reason `json:",omitzero"`
+	Reason     source.Reason `json:",omitzero"`
 	Detail     string        `json:",omitzero"`
 }
 

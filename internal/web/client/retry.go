@@ -10,8 +10,8 @@ import (
 
 	"github.com/hashicorp/go-retryablehttp"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // longestBackoff caps the doubling wait between attempts.
@@ -106,7 +106,7 @@ func (a *attempts) judge(result outcome) {
 	switch resp := result.resp; {
 	case a.again:
 		a.host.failed(result.strike)
-		if why := AsError(a.err).Reason; a.req.Divisible && (why == ledger.Timeout || why == ledger.Truncated) {
+		if why := AsError(a.err).Reason; a.req.Divisible && (why == source.Timeout || why == source.Truncated) {
 			a.again = false
 		}
 	case resp == nil:

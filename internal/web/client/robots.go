@@ -7,9 +7,9 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/robots"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -38,11 +38,11 @@ func (c *Client) obeyRobots(ctx context.Context, req *Request) (*Response, error
 	if err != nil {
 		return nil, err
 	}
-	refusal := &Error{Reason: ledger.Robots}
+	refusal := &Error{Reason: source.Robots}
 	switch {
 	case entry.failure != nil:
 		refusal.Reason, refusal.Detail = entry.failure.Reason, entry.failure.Detail
-		if refusal.Reason != ledger.PrivateAddress {
+		if refusal.Reason != source.PrivateAddress {
 			refusal.Detail += " (asking for robots.txt)"
 		}
 	case !entry.rules.Empty() && !entry.rules.Allows(req.URL.RequestURI()):

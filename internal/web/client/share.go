@@ -49,7 +49,7 @@ func share(next Exchanger) Exchanger {
 			case <-c.done:
 			}
 			if c.err == nil {
-				req.Run.Ledger.CacheHits.Add(1)
+				req.Account.Ledger.CacheHits.Add(1)
 			}
 			if c.err == nil || AsError(c.err) != nil {
 				return c.resp, c.err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/scratch"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Tape is a [Config.Relay] for clients that are to be compared. It sends each
@@ -82,8 +83,8 @@ func (t *Tape) Exchange(ctx context.Context, req *Request) (*Response, error) {
 		return nil, context.Cause(ctx)
 	}
 	if errors.Is(entry.err, ledger.StopMaxRequests) {
-		req.Run.Ledger.Refund()
-		req.Run.Ledger.Note(ledger.SharedBudget, "the runs together have sent all the requests allowed")
+		req.Account.Ledger.Refund()
+		req.Account.Ledger.Note(source.SharedBudget, "the runs together have sent all the requests allowed")
 	}
 	if entry.err != nil {
 		return nil, entry.err

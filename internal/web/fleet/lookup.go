@@ -10,8 +10,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -77,7 +77,7 @@ func (l *lookUp) enqueue(ctx context.Context, since time.Time) error {
 		l.queued = time.Now()
 		return nil
 	case errors.Is(err, nats.ErrMaxPayload):
-		return &client.Error{Reason: ledger.TooLarge, Detail: "its URL and the query's predicates do not fit in a NATS message"}
+		return &client.Error{Reason: source.TooLarge, Detail: "its URL and the query's predicates do not fit in a NATS message"}
 	case !conn.IsConnected():
 		return nil // check has the words for that
 	}
@@ -107,7 +107,7 @@ func (l *lookUp) check(ctx context.Context, began time.Time) error {
 		if conn.IsConnected() && conn.epoch() == h.epoch { // or else the silence may be the server's
 			if l.deaths++; h.alone {
 				l.release()
-				return &client.Error{Reason: ledger.WorkerLost, Detail: fmt.Sprintf("%d workers died while they had it", l.deaths)}
+				return &client.Error{Reason: source.WorkerLost, Detail: fmt.Sprintf("%d workers died while they had it", l.deaths)}
 			}
 		}
 		return l.reassign()
@@ -131,7 +131,7 @@ func (l *lookUp) release() {
 func (l *lookUp) reassign() error {
 	l.release()
 	if l.queued = time.Now(); len(l.former) >= maxHolders {
-		return &client.Error{Reason: ledger.WorkerLost, Detail: fmt.Sprintf("it was taken %d times, and never finished", maxHolders)}
+		return &client.Error{Reason: source.WorkerLost, Detail: fmt.Sprintf("it was taken %d times, and never finished", maxHolders)}
 	}
 	return nil
 }

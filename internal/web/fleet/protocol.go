@@ -25,8 +25,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Version is that of the messages, with the orders and replies in them. Each
@@ -132,7 +132,7 @@ type answer struct {
 	Verdict verdict
 	Alone   bool `json:",omitzero"` // to begin: it is suspected of killing workers
 	// To enter: why the host is closed.
-	Reason ledger.Reason `json:",omitzero"`
+	Reason source.Reason `json:",omitzero"`
 	Detail string        `json:",omitzero"`
 }
 

@@ -4,17 +4,17 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // requestRoom leaves room for the punctuation of all groups and label sets.
 const requestRoom = maxRequestBytes - 64<<10
 
-var errReply = &client.Error{Reason: ledger.EndpointError, Detail: "the reply to a search of several hops is not sound"}
+var errReply = &client.Error{Reason: source.EndpointError, Detail: "the reply to a search of several hops is not sound"}
 
 // draft is a request, with what it takes to read the reply.
 type draft struct {
@@ -28,8 +28,8 @@ type draft struct {
 
 // draft asks for as many of the asks as fit, and then tells of the fronts that do.
 func (p *peer) draft(asks []lookup.Ask) *draft {
-	run := p.scout.run
-	d := &draft{request: request{Version: Version, Ahead: p.scout.ahead}, run: run, terms: newTable(run.Terms)}
+	run := p.run
+	d := &draft{request: request{Version: Version, Ahead: p.ahead}, run: run, terms: newTable(run.Terms)}
 	for _, ask := range asks {
 		labels, ok := d.labelSet(ask.Want)
 		if !ok {
@@ -62,7 +62,7 @@ func (p *peer) addFronts(d *draft) {
 		}
 	}
 	if len(d.Fronts) > 0 {
-		d.Avoid = d.list(d.ids(p.scout.avoid))
+		d.Avoid = d.list(d.ids(p.run.ReadAhead.Avoid))
 	}
 }
 

@@ -16,10 +16,6 @@ import (
 	"github.com/ldwalk/ldwalk/internal/store/local"
 )
 
-// DataOf returns the graph of a *traverse.Engine whose only source is local files,
-// and otherwise nil. Package traverse sets it as it starts, which spares it an export.
-var DataOf func(engine any) *local.Graph
-
 const (
 	// maxEdges keeps a reply to some tens of milliseconds of work.
 	maxEdges = 100_000

@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/endpoints"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
@@ -22,11 +21,12 @@ import (
 // batch is how many nodes go in one look-up. With IRIs of the usual length they fill two thirds of a request.
 const batch = 10_000
 
-// peer is one endpoint in one run. It implements endpoints.Shortcut.
+// peer is one endpoint in one run. It implements protocol.Shortcut and lookup.Reader.
 type peer struct {
-	scout                *Scout
+	run                  *lookup.Run
+	ahead                int // as in request
 	server               protocol.Server
-	lane                 endpoints.Holder
+	lane                 protocol.Holder
 	memo                 client.Memo
 	offerKey, summaryKey string
 
@@ -54,12 +54,21 @@ type expected struct {
 	nodes  []graph.ID
 }
 
-func newPeer(s *Scout, server protocol.Server, lane endpoints.Holder, memo client.Memo) *peer {
+// defaultAhead is how many nodes and edges a server may send that nobody waits for yet.
+// In the benchmark, twice as many save 2 to 5% of the rounds for half as many bytes again.
+const defaultAhead = 5000
+
+// NewPeer returns the client's side for one endpoint, and adds it to the run's ReadAhead.
+func NewPeer(run *lookup.Run, server protocol.Server, lane protocol.Holder, memo client.Memo) protocol.Shortcut {
 	scope := server.HTTP.Scope(server.URL.String())
 	p := &peer{
-		scout: s, server: server, lane: lane, memo: memo, told: map[*graph.Filter][]graph.ID{}, whole: map[graph.ID][]holding{},
+		run: run, server: server, lane: lane, memo: memo, told: map[*graph.Filter][]graph.ID{}, whole: map[graph.ID][]holding{},
 		offerKey: "multihop " + scope, summaryKey: "summary " + scope,
 	}
+	if run.Ledger.MaxTriples == 0 { // a guess must not use up what the search needs
+		p.ahead = defaultAhead
+	}
+	run.ReadAhead.Readers = append(run.ReadAhead.Readers, p)
 	versions, _ := memo.Recall(p.offerKey)
 	p.offered = offers(string(versions))
 	return p
@@ -83,14 +92,18 @@ func (p *peer) Limit() int {
 	return 0
 }
 
-// expect is [Scout.Expect] for one server.
-func (p *peer) expect(f *graph.Filter, nodes []graph.ID) {
+func (p *peer) Holds(ask lookup.Ask) bool { return p.lane.Holds(ask) }
+
+func (p *peer) Expect(f *graph.Filter, nodes []graph.ID) {
 	if p.Limit() == 0 {
 		return
 	}
-	want := p.scout.run.Alphabet.Mask(f)
+	if len(nodes) > p.ahead/2 {
+		nodes = nil // a node has an edge or more, as a rule, so they would not fit
+	}
+	want := p.run.Alphabet.Mask(f)
 	nodes = slices.DeleteFunc(slices.Clone(nodes), func(node graph.ID) bool {
-		return !portable(p.scout.run.Terms.Term(node)) || p.lane.Holds(lookup.Ask{Node: node, Want: want})
+		return !portable(p.run.Terms.Term(node)) || p.lane.Holds(lookup.Ask{Node: node, Want: want})
 	})
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -134,7 +147,7 @@ func (p *peer) Known(ask lookup.Ask) (protocol.Answer, bool) {
 		}
 	}
 	if p.summary != nil {
-		node := p.scout.run.Terms.Term(ask.Node)
+		node := p.run.Terms.Term(ask.Node)
 		if missing&lookup.Forward != 0 && (node.Kind() == rdf.KindLiteral || p.summary.Subjects.excludes(node)) {
 			missing &^= lookup.Forward
 		}
@@ -171,7 +184,7 @@ func (p *peer) Fetch(ctx context.Context, asks []lookup.Ask) error {
 			return err
 		case !more && !q.full:
 			return nil
-		case p.server.Ledger.Sated():
+		case p.server.Ledger.TriplesSpent():
 			return ledger.StopMaxTriples
 		}
 	}

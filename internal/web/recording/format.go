@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Version is that of ldwalk's own records and fields.
@@ -40,7 +40,7 @@ const (
 // failure is a client.Error or, with a node, a gap, as it is recorded.
 type failure struct {
 	Node   string        `json:"node,omitempty"`
-	Reason ledger.Reason `json:"reason"`
+	Reason source.Reason `json:"reason"`
 	URL    string        `json:"url"`
 	Detail string        `json:"detail"`
 }

@@ -11,13 +11,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -32,24 +32,25 @@ const (
 // more than once. It returns the gaps that the recorded runs had, and those met in
 // reading the documents now.
 //
-// Documents are read by package deref, from the replay. So their bases, blank
-// nodes, contexts and faults are just those of a run on the Web.
-func (p *Replay) Triples(ctx context.Context, emit func(rdf.Triple)) ([]ledger.Gap, error) {
+// Documents are read by the source that open returns for the replay, which trusts all
+// and takes no shortcuts. So their bases, blank nodes, contexts and faults are just
+// those of a run on the Web.
+func (p *Replay) Triples(ctx context.Context, open func(client.Config) (client.Web, error), emit func(rdf.Triple)) ([]ledger.Gap, error) {
 	c := &crawl{Replay: p, emit: emit, visited: map[visit]bool{}, accounted: map[string]bool{}}
-	httpClient, err := client.New(client.Config{Mirrors: p.Mirrors, Outer: c.layer})
+	web, err := open(client.Config{Mirrors: p.Mirrors, Outer: c.layer})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.path, err)
 	}
-	defer httpClient.Close()
+	defer web.Client().Close()
 	if p.Damage != "" {
-		c.found = append(c.found, ledger.Gap{URL: p.path, Reason: ledger.Truncated, Detail: p.Damage})
+		c.found = append(c.found, ledger.Gap{URL: p.path, Reason: source.Truncated, Detail: p.Damage})
 	}
 	for _, gap := range p.gaps {
 		c.found = append(c.found, ledger.Gap{Node: gap.Node, URL: gap.URL, Reason: gap.Reason, Detail: gap.Detail})
 		c.accounted[gap.URL] = true
 	}
 	for exchanges := range slices.Chunk(p.exchanges, documentsPerRun) {
-		if err := c.documents(ctx, httpClient, exchanges); err != nil {
+		if err := c.documents(ctx, web, exchanges); err != nil {
 			return nil, err
 		}
 	}
@@ -90,14 +91,14 @@ func (c *crawl) layer(client.Exchanger) client.Exchanger {
 	})
 }
 
-func (c *crawl) documents(ctx context.Context, client *client.Client, exchanges []*exchange) error {
+func (c *crawl) documents(ctx context.Context, web client.Web, exchanges []*exchange) error {
 	book := &ledger.Ledger{}
 	run := lookup.NewRun(graph.Labels{Out: graph.AllLabels().Out}, book, 1)
-	web := deref.New(client, deref.Options{TrustAll: true, NoShortcuts: true}).Session(run)
+	documents := web.Documents(run, nil)
 	pages := map[string]bool{} // the nodes whose documents had triples
-	for name := range c.unvisited(client.Open(run), exchanges) {
+	for name := range c.unvisited(web.Client().Open(run.Account), exchanges) {
 		node := rdf.IRI(name)
-		task, _ := web.Task(lookup.Ask{Node: run.Terms.ID(node)}) // an http IRI always has one
+		task, _ := documents.Task(lookup.Ask{Node: run.Terms.ID(node)}) // an http IRI always has one
 		err := task.Lane.LookUp(ctx, []lookup.Ask{task.Ask}, func(_ int, result lookup.Result) {
 			for _, e := range result.Edges {
 				c.emit(rdf.Triple{Subject: run.Terms.Term(e.From), Predicate: run.Terms.Term(e.Predicate), Object: run.Terms.Term(e.To)})
@@ -111,7 +112,7 @@ func (c *crawl) documents(ctx context.Context, client *client.Client, exchanges 
 	gaps, _ := book.Gaps()
 	for _, gap := range gaps {
 		// A page with data in it need not mention its own URL.
-		if !c.accounted[gap.URL] && (gap.Reason != ledger.NotRDF || !pages[gap.Node]) {
+		if !c.accounted[gap.URL] && (gap.Reason != source.NotRDF || !pages[gap.Node]) {
 			c.found, c.accounted[gap.URL] = append(c.found, gap), true
 		}
 	}
@@ -160,7 +161,7 @@ func (c *crawl) answers(ctx context.Context) error {
 			err = report.Skipped[0]
 		}
 		if err != nil {
-			c.found = append(c.found, ledger.Gap{URL: c.path, Reason: ledger.Syntax, Detail: fmt.Sprintf("%s: %v", key, err)})
+			c.found = append(c.found, ledger.Gap{URL: c.path, Reason: source.Syntax, Detail: fmt.Sprintf("%s: %v", key, err)})
 		}
 	}
 	return nil

@@ -18,13 +18,12 @@ import (
 	"strings"
 	"unique"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/nlnwa/gowarc/v3"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/textin"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/scratch"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Open reads a WARC file, compressed or not, up to its end or to the first damage.
@@ -129,7 +128,7 @@ func (l *loader) add(header *gowarc.WarcFields, block []byte) error {
 		x.failure = &failure{}
 		return json.Unmarshal(block, x.failure)
 	case "revisit":
-		x.failure = &failure{Reason: ledger.NotRecorded, URL: x.url, Detail: "the recording only refers to an earlier copy (a revisit record)"}
+		x.failure = &failure{Reason: source.NotRecorded, URL: x.url, Detail: "the recording only refers to an earlier copy (a revisit record)"}
 	case "resource":
 		head := fmt.Sprintf("HTTP/1.1 200 OK\r\nContent-Type: %s\r\n\r\n", header.Get(gowarc.ContentType))
 		l.addResponse(x, header, head, block)

@@ -15,12 +15,10 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/nlnwa/gowarc/v3"
 
-	"github.com/ldwalk/ldwalk/cache"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/version"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
@@ -190,7 +188,7 @@ func (r *Recorder) exchange(req *client.Request, resp *client.Response, truncate
 		if truncated {
 			fields = append(fields, gowarc.WarcTruncated, "unspecified")
 		}
-		header := cache.Impersonal(resp.Header)
+		header := client.Impersonal(resp.Header)
 		header.Del("Content-Encoding")
 		header.Set("Content-Length", strconv.Itoa(len(resp.Body)))
 		head := message(fmt.Sprintf("HTTP/1.1 %03d %s", resp.Status, http.StatusText(resp.Status)), header)
@@ -198,7 +196,7 @@ func (r *Recorder) exchange(req *client.Request, resp *client.Response, truncate
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.books[req.Run.Ledger] = true
+	r.books[req.Account.Ledger] = true
 	if req.Credential != "" && r.out != nil {
 		r.out.makePrivate() // it holds no secret, but it does hold what one unlocks
 	}
@@ -206,7 +204,7 @@ func (r *Recorder) exchange(req *client.Request, resp *client.Response, truncate
 }
 
 func (r *Recorder) request(req *client.Request) record {
-	header, method := cache.Impersonal(req.Header), http.MethodGet
+	header, method := client.Impersonal(req.Header), http.MethodGet
 	header.Set("Host", req.URL.Host)
 	header.Set("User-Agent", r.agent)
 	if req.Body != nil {

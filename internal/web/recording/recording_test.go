@@ -15,14 +15,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/nlnwa/gowarc/v3"
 
-	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/fetch"
+	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/internal/web/recording"
 	"github.com/ldwalk/ldwalk/rdf"
@@ -42,7 +43,7 @@ func session(t testing.TB, config client.Config) *client.Session {
 	config.PerHost = 1
 	httpClient := must(client.New(config))(t)
 	t.Cleanup(httpClient.Close)
-	return httpClient.Open(lookup.NewRun(graph.Labels{}, &ledger.Ledger{}, 1))
+	return httpClient.Open(lookup.NewAccount(&ledger.Ledger{}, 1))
 }
 
 // record writes what use does through a client of web, and returns the file's name.
@@ -283,6 +284,17 @@ func TestWhatIsNoRecordingIsRefused(t *testing.T) {
 	}
 }
 
+func recordedWeb(config client.Config) (client.Web, error) {
+	var o fetch.Options
+	handle.Set(&o, func(own *client.Config) { *own = config })
+	c, err := fetch.New(o)
+	if err != nil {
+		return nil, err
+	}
+	web, err := deref.New(c, deref.Options{TrustAll: true, NoShortcuts: true})
+	return handle.Get[client.Web](web), err
+}
+
 func TestValuesReplayAndOnlyAnswersJoinTheGraph(t *testing.T) {
 	web := testweb.Start(t, nil, testweb.Options{})
 	web.Serve("http://a.example/fragment", "text/turtle", `<> <http://www.w3.org/ns/hydra/core#totalItems> 1 .`)
@@ -308,7 +320,7 @@ func TestValuesReplayAndOnlyAnswersJoinTheGraph(t *testing.T) {
 		}
 	}
 	var objects []string
-	gaps, err := p.Triples(t.Context(), func(triple rdf.Triple) { objects = append(objects, triple.Object.Value()) })
+	gaps, err := p.Triples(t.Context(), recordedWeb, func(triple rdf.Triple) { objects = append(objects, triple.Object.Value()) })
 	if err != nil || len(gaps) > 0 || !slices.Equal(objects, []string{"from an endpoint"}) {
 		t.Errorf("objects %q, gaps %v, error %v", objects, gaps, err)
 	}

@@ -6,13 +6,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"net/http"
 
-	"github.com/ldwalk/ldwalk/cache"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/scratch"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Replay answers from a recording. It is safe for concurrent use.
@@ -58,6 +58,14 @@ func (x *exchange) succeeded() bool {
 	return x.failure == nil && !x.truncated && x.status != 0 && x.status != http.StatusNotModified &&
 		x.status != http.StatusPartialContent &&
 		(x.status < http.StatusBadRequest || x.status == http.StatusNotFound || x.status == http.StatusGone)
+}
+
+// AddMirrors gives the recording the user's mirrors, for the prefixes that it has none of its own for.
+func (p *Replay) AddMirrors(given map[string]string) {
+	mirrors := map[string]string{}
+	maps.Copy(mirrors, given)
+	maps.Copy(mirrors, p.Mirrors)
+	p.Mirrors = mirrors
 }
 
 // Close removes the temporary file.
@@ -112,9 +120,9 @@ func (p *Replay) exchange(ctx context.Context, req *client.Request) (*client.Res
 	x := p.find(req)
 	switch {
 	case x == nil:
-		return nil, &client.Error{Reason: ledger.NotRecorded, URL: req.URL.String(), Detail: "not in the recording"}
+		return nil, &client.Error{Reason: source.NotRecorded, URL: req.URL.String(), Detail: "not in the recording"}
 	case x.oversize:
-		return nil, cache.CheckSize(req, math.MaxInt64, p.maxBody)
+		return nil, client.CheckSize(req, math.MaxInt64, p.maxBody)
 	}
 	var resp *client.Response
 	var err error
@@ -127,9 +135,9 @@ func (p *Replay) exchange(ctx context.Context, req *client.Request) (*client.Res
 	if err != nil {
 		return nil, err
 	}
-	req.Run.Ledger.CacheHits.Add(1)
-	if cache.IsStale(resp.Header) {
-		req.Run.Ledger.Note(ledger.Stale, req.URL.String()+", when it was recorded")
+	req.Account.Ledger.CacheHits.Add(1)
+	if client.IsStale(resp.Header) {
+		req.Account.Ledger.Note(source.Stale, req.URL.String()+", when it was recorded")
 	}
 	return resp, nil
 }
@@ -142,12 +150,12 @@ func (p *Replay) respond(req *client.Request, x *exchange) (*client.Response, er
 	}
 	resp, fault := parseResponse(message, p.maxBody)
 	if resp == nil {
-		return nil, &client.Error{Reason: ledger.Truncated, URL: x.url, Detail: "the recorded response is not HTTP: " + fault.Error()}
+		return nil, &client.Error{Reason: source.Truncated, URL: x.url, Detail: "the recorded response is not HTTP: " + fault.Error()}
 	}
 	if resp.Status/100 != 2 {
 		return resp, nil // the status is the answer, whatever became of the body
 	}
-	if err := cache.CheckSize(req, int64(len(resp.Body)), p.maxBody); err != nil {
+	if err := client.CheckSize(req, int64(len(resp.Body)), p.maxBody); err != nil {
 		return nil, err
 	}
 	if x.truncated && fault == nil {
@@ -161,7 +169,7 @@ func (p *Replay) respond(req *client.Request, x *exchange) (*client.Response, er
 		}
 	}
 	if fault != nil {
-		return nil, &client.Error{Reason: ledger.Truncated, URL: x.url, Detail: "the recorded body broke off: " + fault.Error()}
+		return nil, &client.Error{Reason: source.Truncated, URL: x.url, Detail: "the recorded body broke off: " + fault.Error()}
 	}
 	return resp, nil
 }

@@ -5,15 +5,18 @@
 // A source does not schedule its own work. For a node it returns a plan: [Task]s,
 // each for one [Lane] (a host, an endpoint, a file). The expander queues the tasks
 // by urgency and hands a lane as many as it takes at once. A union is the plans
-// of its members side by side, and a fallback is a task with a sequel.
+// of its members side by side, and a task can be followed by others: if a document
+// fails the endpoint is asked, and after one page comes the next.
 package lookup
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/rdf"
 )
 
 // Source lives as long as the engine, and is safe for concurrent use.
@@ -22,26 +25,44 @@ type Source interface {
 	Open(run *Run) Session
 }
 
+// Local is a Source that is all on this machine. A run with no other source reads it
+// directly, with no expander.
+type Local interface {
+	View() graph.Whole
+	Gaps() []ledger.Gap
+}
+
+// Account is what requests are charged to.
+type Account struct {
+	Ledger *ledger.Ledger
+	Named  []string      // IRIs that the user named, whose origins may be private
+	Slots  chan struct{} // holds a token for each request in flight
+}
+
+// NewAccount returns an account with at most the given number of requests in flight.
+func NewAccount(book *ledger.Ledger, workers int) *Account {
+	return &Account{Ledger: book, Slots: make(chan struct{}, workers)}
+}
+
 // Run is what the sessions of one run share.
 type Run struct {
-	Terms    *graph.Terms
-	Alphabet *Alphabet // every label that the run can ask for
-	Ledger   *ledger.Ledger
-	Workers  int           // the most requests in flight
-	Named    []string      // IRIs that the user named, whose origins may be private
-	Slots    chan struct{} // holds a token for each request in flight
+	*Account
+	Terms     *graph.Terms
+	Alphabet  *Alphabet  // every label that the run can ask for
+	Workers   int        // the most look-ups in flight
+	ReadAhead *ReadAhead // nil unless the question can use it
+
+	// A source sets these as it is opened.
+	LateEdges bool // a node can gain edges after it was read
+	Damaged   bool // a gap may hide the edges of any node, as one in a file does
+
+	wrapped sync.Map // the sessions of built-in sources that a program's own source calls
 }
 
 // NewRun returns a run that may ask for the given labels.
 func NewRun(labels graph.Labels, book *ledger.Ledger, workers int) *Run {
 	terms := graph.NewTerms()
-	return &Run{
-		Terms:    terms,
-		Alphabet: NewAlphabet(terms, labels),
-		Ledger:   book,
-		Workers:  workers,
-		Slots:    make(chan struct{}, workers),
-	}
+	return &Run{Account: NewAccount(book, workers), Terms: terms, Alphabet: NewAlphabet(terms, labels), Workers: workers}
 }
 
 // Session is a source for the length of one run. The expander calls it from one
@@ -57,10 +78,26 @@ type Session interface {
 	Survey(ctx context.Context, node graph.ID) []graph.Label
 }
 
+// Documents is a session of the Web, for a source that plans its tasks itself.
+type Documents interface {
+	Session
+	// Task returns the task that reads a node's document, if it has one.
+	Task(ask Ask) (Task, bool)
+	// NoteInverse records that a step backwards from node had only documents to go by.
+	NoteInverse(node graph.ID)
+	// VoID returns the void:inDataset and void:sparqlEndpoint triples in the documents
+	// of an IRI, if those are in hand.
+	VoID(node graph.ID) (triples []rdf.Triple, inHand bool)
+}
+
 // Ask is a question about one node: its edges with the labels in Want.
 type Ask struct {
 	Node graph.ID
 	Want Mask
+	// Part is 0 in what a run asks. In a task it can stand for a later page or another
+	// document, as its lane sees fit. Once a node has such a task, a search may go on with
+	// the edges that have come, and the task starts only while the search wants the rest.
+	Part uint32
 }
 
 // Task is an ask addressed to a lane.
@@ -107,7 +144,12 @@ type Result struct {
 	Failed bool
 	// Partial says that some of it was read, with a gap for the rest.
 	Partial bool
+	// Aside says that the look-up was not about the node, and only tells what to ask next.
+	Aside bool
 }
+
+// Whole reports whether the look-up left no gap.
+func (r Result) Whole() bool { return !r.Failed && !r.Partial }
 
 type parkKey struct{}
 

@@ -1,6 +1,8 @@
-package traverse
+// Package deadend says, in words for a person, why a search has no answer.
+package deadend
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,43 +19,44 @@ const (
 	listed = 12
 )
 
-// deadEnd says which step of a search with no answer matched nothing, and what was there instead.
-func (w *work) deadEnd(s *astar.Search) string {
+// Explain says which step of a search with no answer matched nothing, and what was there instead.
+func Explain(ctx context.Context, view graph.View, s *astar.Search) string {
 	end, ok := s.DeadEnd()
 	if !ok {
 		return ""
 	}
-	where := w.view.Term(end.Nodes[0]).String()
+	where := view.Term(end.Nodes[0]).String()
 	if len(end.Nodes) > 1 {
 		where = fmt.Sprintf("any of the %d nodes reached before it", len(end.Nodes))
 	}
-	return fmt.Sprintf("Step %d, %s, matched nothing at %s.", end.Length+1, w.movesText(end.Moves), where) + w.instead(end, "")
+	return fmt.Sprintf("Step %d, %s, matched nothing at %s.", end.Length+1, Moves(view, end.Moves), where) + Instead(ctx, view, end, "")
 }
 
-// instead returns a sentence on what one node of a dead end has. The lead goes before the list.
-func (w *work) instead(end astar.DeadEnd, lead string) string {
+// Instead returns a sentence on what one node of a dead end has. The lead goes before the list.
+func Instead(ctx context.Context, view graph.View, end astar.DeadEnd, lead string) string {
 	// The last nodes are the likeliest to be still at hand.
 	for _, node := range end.Nodes[max(len(end.Nodes)-surveyed, 0):] {
-		if labels := w.view.Survey(w.ctx, node); len(labels) > 0 {
-			return fmt.Sprintf(" %s has %s%s.", w.view.Term(node), lead, w.labelList(labels, end.Moves))
+		if labels := view.Survey(ctx, node); len(labels) > 0 {
+			return fmt.Sprintf(" %s has %s%s.", view.Term(node), lead, labelList(view, labels, end.Moves))
 		}
 	}
-	return fmt.Sprintf(" Nothing that was read has a link at %s.", w.view.Term(end.Nodes[len(end.Nodes)-1]))
+	return fmt.Sprintf(" Nothing that was read has a link at %s.", view.Term(end.Nodes[len(end.Nodes)-1]))
 }
 
-func (w *work) movesText(moves []product.Move) string {
+// Moves writes the steps that some moves can take.
+func Moves(view graph.Names, moves []product.Move) string {
 	var texts []string
 	for _, move := range moves {
-		texts = append(texts, w.moveText(move))
+		texts = append(texts, moveText(view, move))
 	}
 	slices.Sort(texts)
 	return strings.Join(slices.Compact(texts), " or ")
 }
 
-func (w *work) moveText(move product.Move) string {
+func moveText(view graph.Names, move product.Move) string {
 	var names []string
 	for _, p := range move.Predicates.Members {
-		names = append(names, labelText(graph.Label{Predicate: w.view.Term(p), Inverse: move.Inverse}))
+		names = append(names, labelText(graph.Label{Predicate: view.Term(p), Inverse: move.Inverse}))
 	}
 	switch {
 	case !move.Predicates.Except:
@@ -73,12 +76,12 @@ func labelText(l graph.Label) string {
 
 // labelList names labels, first those most like what was wanted: the same predicate
 // the other way round, another spelling, or the same name in another vocabulary.
-func (w *work) labelList(labels []graph.Label, wanted []product.Move) string {
+func labelList(view graph.Names, labels []graph.Label, wanted []product.Move) string {
 	likeness := map[graph.Label]int{}
 	for _, l := range labels {
 		for _, move := range wanted {
 			for _, p := range move.Predicates.Members {
-				likeness[l] = max(likeness[l], sharedEnds(l.Predicate.Value(), w.view.Term(p).Value()))
+				likeness[l] = max(likeness[l], sharedEnds(l.Predicate.Value(), view.Term(p).Value()))
 			}
 		}
 	}
