@@ -2,19 +2,22 @@
 // automaton, and gives each state the distances that guide an A* search.
 //
 // The syntax is that of SPARQL 1.1 property paths, with {n}, {n,m}, {n,} and
-// {,m} as well.
+// {,m} as well, and with tests. A test is a step of no length, which holds or
+// fails at the node that the path has reached: [PATH] if PATH reaches anything
+// from there, [PATH TERM] if it reaches TERM, and ![...] if it does not.
 //
 // # Guarantees
 //
-// The automaton accepts exactly the sequences of steps that the path matches. It
-// has one start state and no empty moves, and every state lies on a way from the
-// start to acceptance. The same path always gives the same automaton.
+// The automaton accepts exactly the sequences of steps and tests that the path
+// matches. It has one start state and no empty moves, and every state lies on a
+// way from the start to acceptance. The same path always gives the same automaton.
+// The distances suppose that every test holds, so they are never too great.
 //
 // Finding the smallest such automaton is PSPACE-hard, and Compile does not
 // promise it. It does promise that
 //
-//   - there is at most one state more than the path has steps, with its repeats
-//     written out;
+//   - there is at most one state more than the path has steps and tests, with its
+//     repeats written out;
 //   - no two states simulate each other, forwards or backwards;
 //   - there are no more states than in the minimal deterministic automaton,
 //     provided that the subset construction ends within 2,048 states and 100,000
@@ -25,22 +28,24 @@
 // Brackets nest at most 100 deep. With its repeats written out, a path has at
 // most 1,000 steps and 100,000 moves from one step to the next. A choice among
 // single predicates, such as (p|q|^r), is one step. A path names at most 10,000
-// predicates. Anything larger is refused with a [SyntaxError].
+// predicates. Tests nest at most 8 deep and have at most 32 different paths, whose
+// steps and predicates count too. Anything larger is refused with a [SyntaxError].
 package automaton
 
 import (
 	"errors"
 	"slices"
 
+	"github.com/ldwalk/ldwalk/internal/core/nfa"
 	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
 // Automaton is a compiled path. It is immutable, and so safe for concurrent use.
-type Automaton struct {
-	path   string
-	states []State
-}
+type Automaton compiled
+
+// compiled has no exported fields. Through it, SPARQL makes an Automaton from a syntax tree.
+type compiled = nfa.Automaton
 
 // State is a state of an [Automaton].
 type State struct {
@@ -50,10 +55,22 @@ type State struct {
 	Distance int
 	// Pathmax is 1 more than the least Distance of a successor, or -1 if there is
 	// no way onward. It differs from Distance only in an accepting state, where
-	// it is the least number of steps to a further answer.
+	// it is the least number of steps to a further answer. A successor by a test
+	// adds 0, not 1.
 	Pathmax int
 	// Transitions has at most one entry for each target and direction.
 	Transitions []Transition
+	// Tests are the moves that stay at the node. Only a path with tests has any.
+	Tests []Test
+}
+
+// Test is a move of no length. It can be made at a node from which Path reaches
+// Term, or anything if Term is zero; if Negated, at a node from which it does not.
+type Test struct {
+	Path    *Automaton
+	Term    rdf.Term
+	Negated bool
+	To      int // an index into [Automaton.States]
 }
 
 // Transition is a step along any one of Predicates or, if Negated, along any
@@ -84,12 +101,12 @@ func Compile(path string, prefixes rdf.Prefixes) (*Automaton, error) {
 	if fault := (*pathsyntax.Error)(nil); errors.As(err, &fault) {
 		return nil, (*SyntaxError)(fault)
 	}
-	machine, letters, fault := positions(tree)
+	a, fault := nfa.Compile(tree)
 	if fault != nil {
 		fault.Text = path
-		return nil, fault
+		return nil, (*SyntaxError)(fault)
 	}
-	return &Automaton{path: tree.String(), states: describe(smallest(machine), letters)}, nil
+	return (*Automaton)(a), nil
 }
 
 // MustCompile is [Compile] with the common prefixes, for a path that is known to
@@ -104,41 +121,25 @@ func MustCompile(path string) *Automaton {
 
 // States returns a copy of the states. State 0 is the start.
 func (a *Automaton) States() []State {
-	states := slices.Clone(a.states)
-	for i := range states {
-		transitions := slices.Clone(states[i].Transitions)
-		for j := range transitions {
-			transitions[j].Predicates = slices.Clone(transitions[j].Predicates)
+	var states []State
+	for _, s := range (*compiled)(a).States() {
+		state := State{Accepting: s.Accepting, Distance: s.Distance, Pathmax: s.Pathmax}
+		for _, t := range s.Transitions {
+			t.Predicates = slices.Clone(t.Predicates)
+			state.Transitions = append(state.Transitions, Transition(t))
 		}
-		states[i].Transitions = transitions
+		for _, t := range s.Tests {
+			state.Tests = append(state.Tests, Test{(*Automaton)(t.Path), t.Term, t.Negated, t.To})
+		}
+		states = append(states, state)
 	}
 	return states
 }
 
 // String returns the path, with full IRIs.
-func (a *Automaton) String() string { return a.path }
-
-// describe spells a trimmed automaton out in predicates, with its distances.
-func describe(m *nfa, letters *alphabet) []State {
-	distance := m.reversed().depths()
-	states := make([]State, m.size)
-	for q, moves := range m.byState() {
-		state := State{Accepting: m.final.has(q), Distance: distance[q], Pathmax: -1}
-		byTarget := map[int][]int{}
-		var targets []int
-		for _, mv := range moves {
-			if byTarget[mv.to] == nil {
-				targets = append(targets, mv.to)
-			}
-			byTarget[mv.to] = append(byTarget[mv.to], mv.letter)
-			if d := distance[mv.to] + 1; state.Pathmax < 0 || d < state.Pathmax {
-				state.Pathmax = d
-			}
-		}
-		for _, to := range targets {
-			state.Transitions = append(state.Transitions, letters.transitions(byTarget[to], to)...)
-		}
-		states[q] = state
+func (a *Automaton) String() string {
+	if tree := (*compiled)(a).Tree(); tree != nil {
+		return tree.String()
 	}
-	return states
+	return ""
 }

@@ -15,7 +15,7 @@ import (
 var prefixes = rdf.Prefixes{"": "urn:"}
 
 // letters are all that the random paths can tell apart; they never name d.
-var letters = []string{"a", "b", "c", "d", "^a", "^b", "^c", "^d"}
+var letters = []string{"a", "b", "c", "d", "^a", "^b", "^c", "^d", "[:a]", "![:a]", "[:b+ :c]"}
 
 // naive is an automaton with moves by letter. The letter "" is an empty move.
 type naive struct {
@@ -89,10 +89,12 @@ func (e expression) naive() *naive {
 	return n
 }
 
+func isTest(letter string) bool { return strings.HasSuffix(letter, "]") }
+
 func oneOf(text string, matched ...string) expression {
 	return expression{text, 1, func(n *naive, from, to int, inverse bool) {
 		for _, l := range matched {
-			if inverse {
+			if inverse && !isTest(l) {
 				l = strings.TrimPrefix("^"+l, "^^")
 			}
 			n.add(from, l, to)
@@ -157,6 +159,7 @@ var leaves = []expression{
 	oneOf(":a", "a"), oneOf(":b", "b"), oneOf(":a", "a"), oneOf(":b", "b"), oneOf("<urn:c>", "c"),
 	oneOf("!:a", "b", "c", "d"), oneOf("!^:b", "^a", "^c", "^d"), oneOf("!()", "a", "b", "c", "d"),
 	oneOf("!(:a|^:b|:c)", "b", "d", "^a", "^c", "^d"),
+	oneOf("[:a]", "[:a]"), oneOf("![ :a ]", "![:a]"), oneOf("[:b+:c]", "[:b+ :c]"),
 }
 
 func randomExpression(r *rand.Rand, size int) expression {
@@ -187,10 +190,20 @@ func spelled(states []automaton.State) *naive {
 	n := &naive{final: map[int]bool{}}
 	for q, state := range states {
 		n.final[n.state()] = state.Accepting
+		for _, t := range state.Tests {
+			letter := "[" + t.Path.String() + "]"
+			if !t.Term.IsZero() {
+				letter = fmt.Sprintf("[%s %s]", t.Path, t.Term)
+			}
+			if t.Negated {
+				letter = "!" + letter
+			}
+			n.add(q, strings.NewReplacer("<urn", "", ">", "").Replace(letter), t.To)
+		}
 		for _, t := range state.Transitions {
 			for _, l := range letters {
 				name, inverse := strings.CutPrefix(l, "^")
-				if inverse == t.Inverse && slices.Contains(t.Predicates, rdf.IRI("urn:"+name)) != t.Negated {
+				if !isTest(l) && inverse == t.Inverse && slices.Contains(t.Predicates, rdf.IRI("urn:"+name)) != t.Negated {
 					n.add(q, l, t.To)
 				}
 			}
@@ -199,21 +212,31 @@ func spelled(states []automaton.State) *naive {
 	return n
 }
 
-// stepsToAccept returns the least number of steps, no fewer than least, from q to
-// acceptance, or -1.
+// stepsToAccept returns the least number of steps from q to acceptance, by a word
+// of no fewer letters than least, or -1. A test is a letter but no step.
 func (n *naive) stepsToAccept(q, least int) int {
-	states := []int{q}
-	for steps := range len(n.moves) + 1 {
-		if steps >= least && n.accepts(states) {
-			return steps
+	best, reached := -1, map[int]int{q: 0}
+	for size := range len(n.moves) + 1 {
+		next := map[int]int{}
+		for from, steps := range reached {
+			if size >= least && n.final[from] && (best < 0 || steps < best) {
+				best = steps
+			}
+			for l, targets := range n.moves[from] {
+				after := steps + 1
+				if isTest(l) {
+					after = steps
+				}
+				for _, to := range targets {
+					if old, ok := next[to]; !ok || after < old {
+						next[to] = after
+					}
+				}
+			}
 		}
-		var next []int
-		for _, l := range letters {
-			next = append(next, n.after(states, l)...)
-		}
-		states = n.closure(next)
+		reached = next
 	}
-	return -1
+	return best
 }
 
 // deterministicSize counts the states of the minimal trimmed DFA, by Moore's method.
@@ -274,6 +297,9 @@ func TestRandomPathsKeepTheGuarantees(t *testing.T) {
 			}
 			for _, transition := range state.Transitions {
 				reached[transition.To] = true
+			}
+			for _, test := range state.Tests {
+				reached[test.To] = true
 			}
 		}
 		if again := compile(t, a.String()).States(); fmt.Sprint(again) != fmt.Sprint(states) {

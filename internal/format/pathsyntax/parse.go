@@ -19,8 +19,10 @@ func Parse(text string, prefixes rdf.Prefixes) (*Path, error) {
 	path := s.Path()
 	switch rest := s.Rest(); {
 	case rest == "":
-	case rest[0] == ')':
-		s.Fail(s.Pos, `this ")" closes nothing`)
+	case rest[0] == ')', rest[0] == ']':
+		s.Fail(s.Pos, `this %q closes nothing`, rest[:1])
+	case rest[0] == '[', strings.HasPrefix(rest, "!["):
+		s.Fail(s.Pos, `expected "/" before a test, as in p/[q]`)
 	case rest[0] == '^':
 		s.Fail(s.Pos, `expected "/" or "|" before "^"`)
 	default:
@@ -127,7 +129,12 @@ func (s *Scanner) primary() *Path {
 		path := s.Path()
 		s.closeBracket(start, `"/", "|" or ")"`)
 		return path
+	case s.At("["):
+		return s.test(start, false)
 	case s.Take("!"):
+		if s.At("[") {
+			return s.test(start, true)
+		}
 		return s.negated(start)
 	}
 	return &Path{Op: Link, Predicate: s.predicate(), Offset: start}

@@ -1,5 +1,5 @@
-// Package pathsyntax reads SPARQL 1.1 property paths, with {n,m} as well, and
-// the terms that they and SPARQL queries are written in.
+// Package pathsyntax reads SPARQL 1.1 property paths, with {n,m} and tests as well,
+// and the terms that they and SPARQL queries are written in.
 package pathsyntax
 
 import (
@@ -21,6 +21,7 @@ const (
 	Repeat                // Sub[0]{Min,Max}, which covers ?, * and +
 	Negated               // !(Forward... | ^Backward...)
 	Link                  // Predicate
+	Test                  // [Sub[0] Term], or ![Sub[0] Term] if Not
 )
 
 // Unbounded is the Max of a repeat that has no upper bound.
@@ -32,6 +33,8 @@ type Path struct {
 	Sub               []*Path
 	Predicate         rdf.Term
 	Forward, Backward []rdf.Term
+	Term              rdf.Term // that a test must reach; zero for any
+	Not               bool
 	Min, Max          int
 	Offset            int // of the operator or predicate in the text, in bytes
 }
@@ -40,10 +43,10 @@ type Path struct {
 // unless it lists inverse predicates only.
 func (p *Path) StepsForward() bool { return len(p.Forward) > 0 || len(p.Backward) == 0 }
 
-// CanBeEmpty reports whether the path matches a walk of no steps.
+// CanBeEmpty reports whether the path can match a walk of no steps, as a test does where it holds.
 func (p *Path) CanBeEmpty() bool {
 	switch {
-	case p.Op == Repeat && p.Min == 0:
+	case p.Op == Test, p.Op == Repeat && p.Min == 0:
 		return true
 	case p.Op == Sequence:
 		return !slices.ContainsFunc(p.Sub, func(sub *Path) bool { return !sub.CanBeEmpty() })
@@ -96,6 +99,16 @@ func (p *Path) write(b *strings.Builder, prefixes rdf.Prefixes, least Op) {
 		}
 	case Link:
 		b.WriteString(prefixes.Shorten(p.Predicate))
+	case Test:
+		if p.Not {
+			b.WriteByte('!')
+		}
+		b.WriteByte('[')
+		p.Sub[0].write(b, prefixes, Alternative)
+		if !p.Term.IsZero() {
+			b.WriteString(" " + prefixes.Shorten(p.Term))
+		}
+		b.WriteByte(']')
 	}
 }
 

@@ -1,4 +1,4 @@
-package automaton
+package nfa
 
 import (
 	"encoding/binary"

@@ -1,4 +1,4 @@
-package automaton
+package nfa
 
 import (
 	"fmt"
@@ -12,6 +12,7 @@ const (
 	maxSteps      = 1000
 	maxMoves      = 100_000
 	maxPredicates = 10_000
+	maxTests      = 32
 )
 
 // fragment is what Glushkov's construction knows of a sub-path: the positions
@@ -23,20 +24,20 @@ type fragment struct {
 
 // builder numbers the steps of a path from 1; position 0 is the start.
 type builder struct {
+	*compiler
+	tests  map[*pathsyntax.Path]Test
 	steps  []step // by position, less 1
 	follow []set  // by position
 	repeat int    // the offset of the outermost repeat being written out, or -1
-	fault  *SyntaxError
 }
 
 // positions returns the Glushkov automaton of a path, which has a state for each
 // step and one to start in.
-func positions(tree *pathsyntax.Path) (*nfa, *alphabet, *SyntaxError) {
-	b := &builder{follow: []set{newSet(maxSteps + 1)}, repeat: -1}
-	b.countPredicates(tree, 0)
+func (c *compiler) positions(tree *pathsyntax.Path) (*nfa, *alphabet) {
+	b := &builder{compiler: c, tests: map[*pathsyntax.Path]Test{}, follow: []set{newSet(maxSteps + 1)}, repeat: -1}
 	whole := b.then(fragment{last: []int{0}}, b.build(tree, false))
 	if b.fault != nil {
-		return nil, nil, b.fault
+		return nil, nil
 	}
 	var distinct []step
 	for _, s := range b.steps {
@@ -44,7 +45,7 @@ func positions(tree *pathsyntax.Path) (*nfa, *alphabet, *SyntaxError) {
 			distinct = append(distinct, s)
 		}
 	}
-	letters := newAlphabet(distinct)
+	letters := newAlphabet(distinct, b.tests)
 	var moves []move
 	for from, follow := range b.follow {
 		for to := range follow.members() {
@@ -53,7 +54,7 @@ func positions(tree *pathsyntax.Path) (*nfa, *alphabet, *SyntaxError) {
 			}
 			if len(moves) > maxMoves {
 				b.refuse(0, "its automaton would have more than %d moves", maxMoves)
-				return nil, nil, b.fault
+				return nil, nil
 			}
 		}
 	}
@@ -62,31 +63,31 @@ func positions(tree *pathsyntax.Path) (*nfa, *alphabet, *SyntaxError) {
 	for _, q := range whole.last {
 		m.final.add(q)
 	}
-	return m, letters, nil
+	return m, letters
 }
 
-func (b *builder) refuse(offset int, format string, limit int) {
-	if b.fault == nil {
-		b.fault = &SyntaxError{Message: "the path is too large: " + fmt.Sprintf(format, limit), Offset: offset}
+func (c *compiler) refuse(offset int, format string, limit int) {
+	if c.fault == nil {
+		c.fault = &pathsyntax.Error{Message: "the path is too large: " + fmt.Sprintf(format, limit), Offset: offset}
 	}
 }
 
 // countPredicates adds those of p to n. A negated set counts even when empty.
-func (b *builder) countPredicates(p *pathsyntax.Path, n int) int {
+func (c *compiler) countPredicates(p *pathsyntax.Path, n int) int {
 	if len(p.Sub) == 0 {
 		if n += max(1, len(p.Forward)+len(p.Backward)); n > maxPredicates {
-			b.refuse(p.Offset, "it names more than %d predicates", maxPredicates)
+			c.refuse(p.Offset, "it names more than %d predicates", maxPredicates)
 		}
 	}
 	for _, sub := range p.Sub {
-		n = b.countPredicates(sub, n)
+		n = c.countPredicates(sub, n)
 	}
 	return n
 }
 
 // isStep reports whether p is a choice among single edges.
 func isStep(p *pathsyntax.Path) bool {
-	return p.Op != pathsyntax.Sequence && p.Op != pathsyntax.Repeat &&
+	return p.Op != pathsyntax.Sequence && p.Op != pathsyntax.Repeat && p.Op != pathsyntax.Test &&
 		!slices.ContainsFunc(p.Sub, func(sub *pathsyntax.Path) bool { return !isStep(sub) })
 }
 
@@ -96,6 +97,11 @@ func (b *builder) build(p *pathsyntax.Path, inverse bool) fragment {
 		return fragment{}
 	case isStep(p):
 		return b.position(step{p, inverse})
+	case p.Op == pathsyntax.Test:
+		if _, ok := b.tests[p]; !ok {
+			b.tests[p] = b.test(p)
+		}
+		return b.position(step{path: p}) // it is about a node, and so has no direction
 	case p.Op == pathsyntax.Inverse:
 		return b.build(p.Sub[0], !inverse)
 	case p.Op == pathsyntax.Repeat:
@@ -119,7 +125,7 @@ func (b *builder) build(p *pathsyntax.Path, inverse bool) fragment {
 }
 
 func (b *builder) position(s step) fragment {
-	if len(b.steps) == maxSteps {
+	if b.written++; b.written > maxSteps {
 		offset := s.path.Offset
 		if b.repeat >= 0 {
 			offset = b.repeat

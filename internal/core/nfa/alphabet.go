@@ -1,4 +1,4 @@
-package automaton
+package nfa
 
 import (
 	"encoding/binary"
@@ -16,23 +16,25 @@ type label struct {
 }
 
 // step is a part of a path that always matches exactly one edge: a choice among
-// predicates and negated sets.
+// predicates and negated sets. A test takes the place of one too.
 type step struct {
 	path    *pathsyntax.Path
 	inverse bool
 }
 
 // alphabet cuts the endless set of labels into letters: classes of labels that
-// no step of the path tells apart.
+// no step of the path tells apart. After those, each test is a letter.
 type alphabet struct {
 	labels   []label       // in the order of the path, after the two for the unnamed
 	index    map[label]int // into labels
 	letterOf []int         // by index into labels
-	size     int
+	size     int           // without the tests
+	tests    []Test
 	matches  map[step][]int // the letters of each step
 }
 
-func newAlphabet(steps []step) *alphabet {
+func newAlphabet(all []step, tests map[*pathsyntax.Path]Test) *alphabet {
+	steps := slices.DeleteFunc(slices.Clone(all), func(s step) bool { return s.path.Op == pathsyntax.Test })
 	a := &alphabet{index: map[label]int{}, matches: map[step][]int{}}
 	name := func(inverse bool, predicates ...rdf.Term) {
 		for _, p := range predicates {
@@ -71,7 +73,31 @@ func newAlphabet(steps []step) *alphabet {
 		}
 		a.matches[s] = slices.Collect(own.members())
 	}
+	for _, s := range all {
+		if test, ok := tests[s.path]; ok {
+			if !slices.Contains(a.tests, test) {
+				a.tests = append(a.tests, test)
+			}
+			a.matches[s] = []int{a.size + slices.Index(a.tests, test)}
+		}
+	}
 	return a
+}
+
+// test returns the test that a letter stands for, if it does.
+func (a *alphabet) test(letter int) (Test, bool) {
+	if letter < a.size {
+		return Test{}, false
+	}
+	return a.tests[letter-a.size], true
+}
+
+// length returns the steps that a letter takes.
+func (a *alphabet) length(letter int) int {
+	if letter < a.size {
+		return 1
+	}
+	return 0
 }
 
 // choices calls f with each predicate and negated set that the step offers.
