@@ -21,7 +21,7 @@ const module = "github.com/ldwalk/ldwalk/"
 
 func TestTheGoAPIIsKept(t *testing.T) {
 	t.Parallel()
-	out, err := exec.Command("go", "list", "-export", "-deps", "-f", "{{.Name}}\t{{.ImportPath}}\t{{.Export}}", module+"cmd/ldwalk").Output()
+	out, err := exec.Command("go", "list", "-export", "-deps", "-f", "{{.Name}}\t{{.ImportPath}}\t{{.Export}}", module+"cmd/ldwalk", module+"source/sourcetest").Output()
 	if err != nil {
 		t.Fatalf("go list: %v", err)
 	}
