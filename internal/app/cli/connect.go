@@ -34,7 +34,7 @@ func newConnect() *cobra.Command {
 		Long: `For each source that reaches a destination, give an expression that describes all
 the paths between them, cycles included. Paths follow triples from subject to object.
 
---format nt or dot gives the connecting subgraph instead. --max-length keeps only
+--format nt, ttl or dot gives the connecting subgraph instead. --max-length keeps only
 the edges on paths that short.`,
 		Example: `  ldwalk connect --demo --from bib:Shortest_paths bib:Consensus --to bib:Science bib:Mathematics
   ldwalk connect --data graph.ldw --from-file genes.txt --to-file diseases.txt --max-length 4 --format dot`,
@@ -116,7 +116,7 @@ func (j *connectJob) connect() error {
 	if err := j.open(); err != nil {
 		return err
 	}
-	if j.format == "nt" || j.format == "dot" {
+	if results.IsGraph(j.format) {
 		return j.subgraph(from, to, options)
 	}
 	return j.expressions(from, to, options)

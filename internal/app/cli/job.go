@@ -72,7 +72,7 @@ func (j *job) run(cmd *cobra.Command, body func() error) (err error) {
 	if j.settings, err = j.resolve(); err != nil {
 		return err
 	}
-	if j.noPaths && (j.format == "nt" || j.format == "dot") {
+	if j.noPaths && results.IsGraph(j.format) {
 		return usagef("--format %s prints the witnesses, so it cannot go with --no-paths", j.format)
 	}
 	var file *os.File

@@ -48,6 +48,7 @@ func Answer(a traverse.Answer, o Options, paths bool) Record {
 		r.Title, r.Remark = Show(o.Prefixes, a.Node), LengthRemark(a.Length, a.Shortest)
 	case "dot":
 		r.Marked = []rdf.Term{a.Node}
+	case "nt", "ttl":
 	default:
 		r.Values = []rdf.Term{a.Node, Integer(a.Length), Boolean(a.Shortest)}
 		if paths {

@@ -24,7 +24,7 @@ func ConnectionColumns(expressions bool) []string {
 	return []string{"from", "to", "length", "paths"}
 }
 
-// Connections writes the connected pairs of one run, in any format but nt and dot.
+// Connections writes the connected pairs of one run, in any format but those of a graph.
 type Connections struct {
 	*Writer
 	// Bare leaves the expressions out.

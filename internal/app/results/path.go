@@ -33,7 +33,7 @@ func Path(p traverse.Path, o Options, withSteps bool) (r Record) {
 		r.Title, r.Remark = pairTitle(o.Prefixes, p.From, p.To), LengthRemark(p.Length, p.Shortest)
 	case "dot":
 		r.Marked = []rdf.Term{p.From, p.To}
-	case "nt":
+	case "nt", "ttl":
 	default:
 		r.Values = []rdf.Term{p.From, p.To, Integer(p.Length), Boolean(p.Shortest)}
 		if withSteps {

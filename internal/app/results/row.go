@@ -59,7 +59,7 @@ func Row(row traverse.Row, o Options, paths bool) (r Record) {
 		if !row.Shortest && paths {
 			r.Remark = "not proven shortest"
 		}
-	case "nt", "dot":
+	case "nt", "ttl", "dot":
 		r.Paths, r.Marked = Witnesses(row, o, paths), slices.DeleteFunc(slices.Clone(row.Terms), rdf.Term.IsZero)
 	default:
 		r.Values = row.Terms

@@ -10,8 +10,11 @@ import (
 
 // The formats that show the witnesses as one graph, each triple once.
 
-// newTriples calls f with each triple of r that is not in seen, and adds it.
+// newTriples calls f with r.Triples, and with each triple of r.Paths that is not in seen, which it adds.
 func newTriples(r Record, seen map[rdf.Triple]bool, f func(rdf.Triple)) {
+	for _, t := range r.Triples {
+		f(t)
+	}
 	for _, path := range r.Paths {
 		for _, step := range path {
 			if t := step.Triple(); !seen[t] {

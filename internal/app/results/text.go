@@ -98,17 +98,22 @@ func (f *textFormat) paint(code, s string) string {
 // Show returns a term as a person reads it: with a prefixed name where there is
 // one, a number or a boolean bare, and safe for a terminal.
 func Show(prefixes rdf.Prefixes, t rdf.Term) string {
-	switch value := t.Value(); t.Datatype() {
-	case xsd + "integer":
-		if digits := strings.TrimPrefix(value, "-"); digits != "" && strings.Trim(digits, "0123456789") == "" {
-			return value
-		}
-	case xsd + "boolean":
-		if value == "true" || value == "false" {
-			return value
-		}
+	if isBare(t) {
+		return t.Value()
 	}
 	return Safe(prefixes.Shorten(t))
+}
+
+// isBare reports whether t is an integer or a boolean that Turtle writes with no quotes.
+func isBare(t rdf.Term) bool {
+	switch value := t.Value(); t.Datatype() {
+	case xsd + "integer":
+		digits := strings.TrimPrefix(value, "-")
+		return digits != "" && strings.Trim(digits, "0123456789") == ""
+	case xsd + "boolean":
+		return value == "true" || value == "false"
+	}
+	return false
 }
 
 // Safe writes out the characters by which text could steer a terminal, or reorder what is shown.

@@ -17,13 +17,18 @@ import (
 )
 
 // Formats returns the names of the formats.
-func Formats() []string { return []string{"text", "ndjson", "json", "xml", "csv", "tsv", "nt", "dot"} }
+func Formats() []string {
+	return []string{"text", "ndjson", "json", "xml", "csv", "tsv", "nt", "ttl", "dot"}
+}
+
+// IsGraph reports whether a format shows triples, and not results.
+func IsGraph(format string) bool { return format == "nt" || format == "ttl" || format == "dot" }
 
 // Options says how to write.
 type Options struct {
 	Format   string
 	Columns  []string     // the variables of the W3C formats
-	Prefixes rdf.Prefixes // for text and dot
+	Prefixes rdf.Prefixes // for text, ttl and dot
 	Color    bool         // for text
 	// ExactCSV writes CSV as the W3C defines it, with nothing to keep a spreadsheet
 	// from taking a cell for a formula.
@@ -38,8 +43,10 @@ type Record struct {
 	JSON any
 	// Title is what text shows first, with the Remark beside it. Both must be safe for a terminal.
 	Title, Remark string
-	// Paths are the witnesses, for text, nt and dot.
+	// Paths are the witnesses, for text and the graph formats.
 	Paths [][]traverse.Step
+	// Triples are for the graph formats, which write them as they are. A triple of Paths comes only once.
+	Triples []rdf.Triple
 	// Marked are the nodes that dot makes stand out.
 	Marked []rdf.Term
 }
@@ -86,6 +93,8 @@ func NewWriter(out io.Writer, o Options) (*Writer, error) {
 		w.format = tsvFormat{o.Columns}
 	case "nt":
 		w.format = &triplesFormat{seen: map[rdf.Triple]bool{}}
+	case "ttl":
+		w.format = newTurtle(o.Prefixes)
 	case "dot":
 		w.format = &dotFormat{prefixes: o.Prefixes, seen: map[rdf.Triple]bool{}, nodes: map[rdf.Term]int{}}
 	}
