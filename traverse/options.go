@@ -30,6 +30,8 @@ type Options struct {
 	Demo bool
 	// Data are local files: RDF in any syntax, HDT, indexes and recordings.
 	Data []string
+	// DataProgress, if set, is told how far the loading of Data has come, as in [IndexOptions.Progress].
+	DataProgress func(stage string, done, total int64)
 	// Endpoints are URLs of SPARQL endpoints or, after "tpf@", of Triple Pattern Fragments.
 	Endpoints []string
 	// Sources are a program's own, such as a database or [FromTriples].
