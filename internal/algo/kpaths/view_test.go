@@ -139,3 +139,4 @@ func (v *slowView) Watch(f func(graph.Edge)) func() {
 func (v *slowView) Symmetric(node graph.ID) bool                   { return v.symmetric(v.Term(node)) }
 func (v *slowView) Survey(context.Context, graph.ID) []graph.Label { return nil }
 func (v *slowView) Err() error                                     { return nil }
+func (v *slowView) Complete(graph.ID, *graph.Filter) bool          { return true }
