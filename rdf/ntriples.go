@@ -18,13 +18,17 @@ func (t Term) String() string {
 		return "_:" + escape(t.Value(), true)
 	case KindLiteral:
 		text := `"` + escape(t.Value(), false) + `"`
-		if language := t.Language(); language != "" {
+		if language, direction := t.tag(); direction != "" {
+			return text + "@" + escape(language, true) + "--" + direction
+		} else if language != "" {
 			return text + "@" + escape(language, true)
 		}
 		if datatype := t.Datatype(); datatype != xsdString {
 			return text + "^^<" + escape(datatype, true) + ">"
 		}
 		return text
+	case KindTriple:
+		return formatTriple(t, Term.String)
 	}
 	return ""
 }
@@ -65,5 +69,5 @@ func needsEscape(r rune, iri bool) bool {
 	case ' ', '<', '>', '{', '}', '|', '^', '`':
 		return iri
 	}
-	return r < 0x20 || 0x7f <= r && r <= 0x9f
+	return r < 0x20 || 0x7f <= r && r <= 0x9f || r == 0xfffe || r == 0xffff
 }

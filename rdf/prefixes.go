@@ -13,56 +13,23 @@ import (
 // Prefixes maps a prefix, without its colon, to the IRI that it stands for.
 type Prefixes map[string]string
 
-// CommonPrefixes returns a new map of the prefixes that ldwalk knows without
-// being told. Later releases may add to them.
-func CommonPrefixes() Prefixes {
-	return Prefixes{
-		"aat":    "http://vocab.getty.edu/aat/",
-		"bibo":   "http://purl.org/ontology/bibo/",
-		"dbc":    "http://dbpedia.org/resource/Category:",
-		"dblp":   "https://dblp.org/rdf/schema#",
-		"dbo":    "http://dbpedia.org/ontology/",
-		"dbp":    "http://dbpedia.org/property/",
-		"dbr":    "http://dbpedia.org/resource/",
-		"dc":     "http://purl.org/dc/elements/1.1/",
-		"dcat":   "http://www.w3.org/ns/dcat#",
-		"dct":    "http://purl.org/dc/terms/",
-		"foaf":   "http://xmlns.com/foaf/0.1/",
-		"geo":    "http://www.w3.org/2003/01/geo/wgs84_pos#",
-		"gn":     "http://www.geonames.org/ontology#",
-		"gnd":    "https://d-nb.info/gnd/",
-		"gndo":   "https://d-nb.info/standards/elementset/gnd#",
-		"gvp":    "http://vocab.getty.edu/ontology#",
-		"hydra":  "http://www.w3.org/ns/hydra/core#",
-		"lcsh":   "http://id.loc.gov/authorities/subjects/",
-		"ldw":    "urn:ldwalk:",
-		"mads":   "http://www.loc.gov/mads/rdf/v1#",
-		"obo":    "http://purl.obolibrary.org/obo/",
-		"owl":    "http://www.w3.org/2002/07/owl#",
-		"prov":   "http://www.w3.org/ns/prov#",
-		"rdf":    "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
-		"rdfs":   "http://www.w3.org/2000/01/rdf-schema#",
-		"schema": "http://schema.org/",
-		"sdo":    "https://schema.org/",
-		"skos":   "http://www.w3.org/2004/02/skos/core#",
-		"swrc":   "http://swrc.ontoware.org/ontology#",
-		"taxon":  "http://purl.uniprot.org/taxonomy/",
-		"up":     "http://purl.uniprot.org/core/",
-		"void":   "http://rdfs.org/ns/void#",
-		"wd":     "http://www.wikidata.org/entity/",
-		"wdt":    "http://www.wikidata.org/prop/direct/",
-		"xsd":    "http://www.w3.org/2001/XMLSchema#",
-		"yago":   "http://yago-knowledge.org/resource/",
-	}
-}
-
-// Expand returns the IRI for prefix:local. If the prefix is unknown the error
-// names it, and suggests a known one that is spelt much like it.
+// Expand returns the IRI for prefix:local. Where p has the usual obo:, it also
+// knows the identifiers of the OBO Foundry, so GO:0005730 is obo:GO_0005730. If the
+// prefix is unknown the error names it, and suggests one that is spelt much like it.
 func (p Prefixes) Expand(prefix, local string) (Term, error) {
 	if namespace, ok := p[prefix]; ok {
 		return IRI(namespace + local), nil
 	}
-	if near := spelling.Nearest(prefix, slices.Sorted(maps.Keys(p))); near != "" {
+	known := slices.Sorted(maps.Keys(p))
+	if p["obo"] == firstPrefixes["obo"] {
+		if slices.Contains(oboIDSpaces, prefix) {
+			return IRI(oboNamespace(prefix) + local), nil
+		}
+		if local != "" && strings.Trim(local, "0123456789") == "" {
+			known = slices.Concat(oboIDSpaces, known)
+		}
+	}
+	if near := spelling.Nearest(prefix, known); near != "" {
 		return Term{}, fmt.Errorf("unknown prefix %q; did you mean %q?", prefix+":", near+":")
 	}
 	return Term{}, fmt.Errorf("unknown prefix %q", prefix+":")
@@ -73,6 +40,9 @@ func (p Prefixes) Expand(prefix, local string) (Term, error) {
 func (p Prefixes) Shorten(t Term) string {
 	if datatype := t.Datatype(); datatype != "" && datatype != xsdString && t.Language() == "" {
 		return Literal(t.Value()).String() + "^^" + p.Shorten(IRI(datatype))
+	}
+	if t.Kind() == KindTriple {
+		return formatTriple(t, p.Shorten)
 	}
 	if t.Kind() != KindIRI {
 		return t.String()

@@ -8,7 +8,7 @@ package rdf
 
 import "strings"
 
-// Kind tells the three sorts of term apart.
+// Kind tells the sorts of term apart.
 type Kind uint8
 
 // The kinds of term. Only the zero Term has KindNone.
@@ -17,15 +17,17 @@ const (
 	KindIRI
 	KindBlank
 	KindLiteral
+	KindTriple // a triple term of RDF 1.2
 )
 
 const (
-	xsdString  = "http://www.w3.org/2001/XMLSchema#string"
-	langString = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
+	xsdString     = "http://www.w3.org/2001/XMLSchema#string"
+	langString    = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
+	dirLangString = "http://www.w3.org/1999/02/22-rdf-syntax-ns#dirLangString"
 )
 
-// Term is an IRI, a blank node or a literal. The zero Term is none of them, and
-// stands for "no term".
+// Term is an IRI, a blank node, a literal or a triple term. The zero Term is none
+// of them, and stands for "no term".
 type Term struct {
 	// key is the form that [Term.Key] describes. One string keeps a term at two
 	// words and makes an IRI free to build and to take apart.
@@ -55,6 +57,15 @@ func LangLiteral(text, language string) Term {
 	return Term{`"` + text + `"@` + withoutQuotes(strings.ToLower(language))}
 }
 
+// DirLangLiteral returns a string with a language tag and a base direction, "ltr"
+// or "rtl". With any other direction, or no tag, it is [LangLiteral].
+func DirLangLiteral(text, language, direction string) Term {
+	if language != "" && (direction == "ltr" || direction == "rtl") {
+		language += "--" + direction
+	}
+	return LangLiteral(text, language)
+}
+
 // TypedLiteral returns a literal of the datatype with the given IRI. With
 // xsd:string or an empty datatype it returns a plain string.
 func TypedLiteral(text, datatype string) Term {
@@ -71,7 +82,8 @@ func withoutQuotes(s string) string { return strings.ReplaceAll(s, `"`, "%22") }
 // Key returns a string that is different for each term and that [FromKey] turns
 // back into it. It is the IRI itself, or _:label, or "text", "text"@tag or
 // "text"^^<datatype> with nothing escaped, as in the dictionary of an HDT file.
-// An IRI that is empty or starts with a quote, _ or < has < put before it.
+// An IRI that is empty or starts with a quote, _ or < has < put before it. A base
+// direction follows the tag, as in "text"@ar--rtl. The key of a triple term starts with <(.
 func (t Term) Key() string { return t.key }
 
 // FromKey returns the term whose [Term.Key] is key. Any other string gives some
@@ -88,6 +100,10 @@ func (t Term) Kind() Kind {
 		return KindLiteral
 	case '_':
 		return KindBlank
+	case '<':
+		if _, ok := t.Triple(); ok {
+			return KindTriple
+		}
 	}
 	return KindIRI
 }
@@ -95,7 +111,8 @@ func (t Term) Kind() Kind {
 // IsZero reports whether t is the zero Term.
 func (t Term) IsZero() bool { return t.key == "" }
 
-// Value returns the IRI, the blank node's label or the literal's text.
+// Value returns the IRI, the blank node's label or the literal's text. For a
+// triple term it is [Term.String].
 func (t Term) Value() string {
 	switch t.Kind() {
 	case KindLiteral:
@@ -103,20 +120,39 @@ func (t Term) Value() string {
 		return text
 	case KindBlank:
 		return strings.TrimPrefix(t.key, "_:")
+	case KindTriple:
+		return t.String()
 	}
 	return strings.TrimPrefix(t.key, "<")
 }
 
 // Language returns a literal's language tag in lower case, or "".
 func (t Term) Language() string {
-	if _, suffix := t.split(); strings.HasPrefix(suffix, "@") {
-		return suffix[1:]
+	language, _ := t.tag()
+	return language
+}
+
+// Direction returns a literal's base direction, "ltr" or "rtl", or "".
+func (t Term) Direction() string {
+	_, direction := t.tag()
+	return direction
+}
+
+func (t Term) tag() (language, direction string) {
+	_, suffix := t.split()
+	tag, ok := strings.CutPrefix(suffix, "@")
+	if !ok {
+		return "", ""
 	}
-	return ""
+	if n := len(tag) - len("--ltr"); n > 0 && (tag[n:] == "--ltr" || tag[n:] == "--rtl") {
+		return tag[:n], tag[n+2:]
+	}
+	return tag, ""
 }
 
 // Datatype returns the IRI of a literal's datatype, which is xsd:string for a
-// plain string and rdf:langString for one with a tag. For other terms it is "".
+// plain string, rdf:langString for one with a tag, and rdf:dirLangString for one
+// with a direction too. For other terms it is "".
 func (t Term) Datatype() string {
 	if t.Kind() != KindLiteral {
 		return ""
@@ -126,6 +162,9 @@ func (t Term) Datatype() string {
 		return strings.TrimSuffix(iri, ">")
 	}
 	if strings.HasPrefix(suffix, "@") {
+		if t.Direction() != "" {
+			return dirLangString
+		}
 		return langString
 	}
 	return xsdString
@@ -141,14 +180,4 @@ func (t Term) split() (text, suffix string) {
 		return t.key[1:], ""
 	}
 	return t.key[1:end], t.key[end+1:]
-}
-
-// Triple is one RDF statement.
-type Triple struct {
-	Subject, Predicate, Object Term
-}
-
-// String returns the triple as a line of N-Triples, without the line end.
-func (t Triple) String() string {
-	return t.Subject.String() + " " + t.Predicate.String() + " " + t.Object.String() + " ."
 }
