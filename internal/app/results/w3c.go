@@ -9,7 +9,7 @@ import (
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
-// The SPARQL 1.1 Query Results formats.
+// The SPARQL Query Results formats, with the triple terms and base directions of version 1.2.
 
 const xsd = "http://www.w3.org/2001/XMLSchema#"
 
@@ -27,6 +27,8 @@ func kindName(t rdf.Term) string {
 		return "uri"
 	case rdf.KindBlank:
 		return "bnode"
+	case rdf.KindTriple:
+		return "triple"
 	}
 	return "literal"
 }
@@ -43,17 +45,31 @@ func (f *jsonFormat) begin(b *bytes.Buffer) {
 	b.WriteString(`},"results":{"bindings":[`)
 }
 
-func (f *jsonFormat) record(b *bytes.Buffer, r Record) error {
-	type term struct {
-		Type     string `json:"type"`
-		Value    string `json:"value"`
-		Language string `json:"xml:lang,omitempty"`
-		Datatype string `json:"datatype,omitempty"`
+type jsonTerm struct {
+	Type      string `json:"type"`
+	Value     any    `json:"value"`
+	Language  string `json:"xml:lang,omitempty"`
+	Direction string `json:"its:dir,omitempty"`
+	Datatype  string `json:"datatype,omitempty"`
+}
+
+func jsonTermOf(t rdf.Term) jsonTerm {
+	inner, ok := t.Triple()
+	if !ok {
+		return jsonTerm{kindName(t), t.Value(), t.Language(), t.Direction(), datatype(t)}
 	}
-	row := map[string]term{}
+	return jsonTerm{Type: kindName(t), Value: struct {
+		Subject   jsonTerm `json:"subject"`
+		Predicate jsonTerm `json:"predicate"`
+		Object    jsonTerm `json:"object"`
+	}{jsonTermOf(inner.Subject), jsonTermOf(inner.Predicate), jsonTermOf(inner.Object)}}
+}
+
+func (f *jsonFormat) record(b *bytes.Buffer, r Record) error {
+	row := map[string]jsonTerm{}
 	for i, t := range r.Values {
 		if !t.IsZero() {
-			row[f.columns[i]] = term{kindName(t), t.Value(), t.Language(), datatype(t)}
+			row[f.columns[i]] = jsonTermOf(t)
 		}
 	}
 	if f.written {
@@ -86,13 +102,34 @@ func (f xmlFormat) record(b *bytes.Buffer, r Record) error {
 	b.WriteString("<result>")
 	for i, t := range r.Values {
 		if !t.IsZero() {
-			b.WriteString("<binding" + attribute("name", f.columns[i]) + "><" + kindName(t) +
-				attribute("xml:lang", t.Language()) + attribute("datatype", datatype(t)) + ">" +
-				xmlText(t.Value()) + "</" + kindName(t) + "></binding>")
+			b.WriteString("<binding" + attribute("name", f.columns[i]) + ">")
+			writeXMLTerm(b, t)
+			b.WriteString("</binding>")
 		}
 	}
 	b.WriteString("</result>\n")
 	return nil
+}
+
+func writeXMLTerm(b *bytes.Buffer, t rdf.Term) {
+	b.WriteString("<" + kindName(t) + attribute("xml:lang", t.Language()) + attribute("datatype", datatype(t)))
+	if t.Direction() != "" {
+		// Declared here, so that results without a direction stay those of version 1.1.
+		b.WriteString(` xmlns:its="http://www.w3.org/2005/11/its" its:version="2.0"` + attribute("its:dir", t.Direction()))
+	}
+	b.WriteByte('>')
+	if inner, ok := t.Triple(); ok {
+		b.WriteString("<subject>")
+		writeXMLTerm(b, inner.Subject)
+		b.WriteString("</subject><predicate>")
+		writeXMLTerm(b, inner.Predicate)
+		b.WriteString("</predicate><object>")
+		writeXMLTerm(b, inner.Object)
+		b.WriteString("</object>")
+	} else {
+		b.WriteString(xmlText(t.Value()))
+	}
+	b.WriteString("</" + kindName(t) + ">")
 }
 
 func (xmlFormat) end(b *bytes.Buffer) { b.WriteString("</results>\n</sparql>\n") }
@@ -136,10 +173,7 @@ func (f csvFormat) begin(b *bytes.Buffer) {
 
 func (f csvFormat) record(b *bytes.Buffer, r Record) error {
 	row(b, len(r.Values), ',', "\r\n", func(i int) string {
-		cell := r.Values[i].Value()
-		if r.Values[i].Kind() == rdf.KindBlank {
-			cell = "_:" + cell
-		}
+		cell := csvText(r.Values[i])
 		if !f.exact {
 			cell = defuse(cell)
 		}
@@ -150,6 +184,22 @@ func (f csvFormat) record(b *bytes.Buffer, r Record) error {
 		return cell
 	})
 	return nil
+}
+
+// csvText writes a term with no syntax round it, but for the quotes of a literal in a triple term.
+func csvText(t rdf.Term) string {
+	if t.Kind() == rdf.KindBlank {
+		return "_:" + t.Value()
+	}
+	inner, ok := t.Triple()
+	if !ok {
+		return t.Value()
+	}
+	object := csvText(inner.Object)
+	if inner.Object.Kind() == rdf.KindLiteral {
+		object = `"` + strings.ReplaceAll(object, `"`, `""`) + `"`
+	}
+	return "<<( " + csvText(inner.Subject) + " " + csvText(inner.Predicate) + " " + object + " )>>"
 }
 
 func (csvFormat) end(*bytes.Buffer) {}

@@ -23,17 +23,26 @@ type suite struct {
 
 // suiteCase is one test. Files are named relative to the folder.
 type suiteCase struct {
-	name, input, expected, base string
-	negative, jsonld10          bool
+	name, input, expected, base   string
+	negative, jsonld10, canonical bool
 }
 
 func TestW3C(t *testing.T) {
 	const rdfTests = "https://w3c.github.io/rdf-tests/rdf/rdf11/"
+	const tests12 = "https://w3c.github.io/rdf-tests/rdf/"
 	for _, s := range []suite{
 		{"rdf-turtle", rdfTests + "rdf-turtle/", 313, nil},
 		{"rdf-trig", rdfTests + "rdf-trig/", 356, nil},
 		{"rdf-n-triples", rdfTests + "rdf-n-triples/", 70, nil},
 		{"rdf-n-quads", rdfTests + "rdf-n-quads/", 87, nil},
+		{"rdf12/rdf-turtle/syntax", tests12 + "rdf12/rdf-turtle/syntax/", 74, nil},
+		{"rdf12/rdf-turtle/eval", tests12 + "rdf12/rdf-turtle/eval/", 29, nil},
+		{"rdf12/rdf-trig/syntax", tests12 + "rdf12/rdf-trig/syntax/", 35, nil},
+		{"rdf12/rdf-trig/eval", tests12 + "rdf12/rdf-trig/eval/", 25, nil},
+		{"rdf12/rdf-n-triples/syntax", tests12 + "rdf12/rdf-n-triples/syntax/", 29, nil},
+		{"rdf12/rdf-n-triples/c14n", tests12 + "rdf12/rdf-n-triples/c14n/", 41, map[string]string{
+			"C14N literal_with_UTF8_boundaries": "U+0080 is written as an escape, like every control character that a terminal might obey",
+		}},
 		{"rdf-xml", rdfTests + "rdf-xml/", 166, nil},
 		{"rdfa-html5", "http://rdfa.info/test-suite/test-cases/rdfa1.1/html5/", 170, nil},
 		{"json-ld", "https://w3c.github.io/json-ld-api/tests/", 467, jsonldSkips()},
@@ -113,6 +122,15 @@ func (s suite) run(t *testing.T, c suiteCase) error {
 	case err != nil:
 		return err
 	}
+	if c.canonical {
+		var written strings.Builder
+		for _, q := range got {
+			fmt.Fprintln(&written, rdf.Triple{Subject: q[0], Predicate: q[1], Object: q[2]})
+		}
+		if want := readFile(t, s.folder, c.expected); strings.ReplaceAll(written.String(), "_:b_", "_:") != want { // the mark of the scope
+			return fmt.Errorf("written as %q, want %q", &written, want)
+		}
+	}
 	if c.expected != "" {
 		want, _, err := parse(readFile(t, s.folder, c.expected), syntax.Options{Base: c.base, Name: c.expected, Strict: true})
 		if err != nil {
@@ -161,7 +179,7 @@ func (s suite) cases(t *testing.T) (cases []suiteCase) {
 			input, kind := fields[field{test, "action"}], fields[field{test, "type"}]
 			cases = append(cases, suiteCase{
 				name: fields[field{test, "name"}], input: input, expected: fields[field{test, "result"}],
-				base: s.home + input, negative: strings.HasSuffix(kind, "NegativeSyntax"),
+				base: s.home + input, negative: strings.HasSuffix(kind, "NegativeSyntax"), canonical: strings.HasSuffix(kind, "C14N"),
 			})
 		}
 	}

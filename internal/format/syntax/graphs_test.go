@@ -38,9 +38,7 @@ func canonical(quads []quad) []string {
 	names := map[rdf.Term]uint64{}
 	line := func(q quad, self rdf.Term) string {
 		for i, term := range q {
-			if term.Kind() == rdf.KindBlank {
-				q[i] = rdf.Blank(fmt.Sprintf("%x%v", names[term], term == self))
-			}
+			q[i] = mapBlanks(term, func(blank rdf.Term) rdf.Term { return rdf.Blank(fmt.Sprintf("%x%v", names[blank], blank == self)) })
 		}
 		return q.String()
 	}
@@ -48,11 +46,12 @@ func canonical(quads []quad) []string {
 		next := map[rdf.Term]uint64{}
 		for q := range distinct {
 			for _, term := range q {
-				if term.Kind() == rdf.KindBlank {
+				mapBlanks(term, func(blank rdf.Term) rdf.Term {
 					h := fnv.New64a()
-					h.Write([]byte(line(q, term)))
-					next[term] += h.Sum64()
-				}
+					h.Write([]byte(line(q, blank)))
+					next[blank] += h.Sum64()
+					return blank
+				})
 			}
 		}
 		names = next
@@ -68,6 +67,16 @@ func canonical(quads []quad) []string {
 	}
 	slices.Sort(lines)
 	return lines
+}
+
+func mapBlanks(term rdf.Term, f func(rdf.Term) rdf.Term) rdf.Term {
+	if t, ok := term.Triple(); ok {
+		return rdf.TripleTerm(rdf.Triple{Subject: mapBlanks(t.Subject, f), Predicate: t.Predicate, Object: mapBlanks(t.Object, f)})
+	}
+	if term.Kind() == rdf.KindBlank {
+		return f(term)
+	}
+	return term
 }
 
 // difference describes how two datasets differ, or is empty.

@@ -18,7 +18,7 @@ var (
 	firstTag         = regexp.MustCompile(`(?is)^(?:<\?.*?>|<!--.*?-->|[^<]+)*<(?:!DOCTYPE\s+)?([\pL_][\pL\pN_.:-]*)`)
 	xmlEncoding      = regexp.MustCompile(`^\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.:-]+)`)
 	metaCharset      = regexp.MustCompile(`(?i)<meta\s[^>]*charset\s*=\s*["']?([\w.:-]+)`)
-	turtleStart      = regexp.MustCompile(`^(?:[#<{]|_:|@prefix|@base|(?i:prefix\s+\S*:\s*|base\s*)<)`)
+	turtleStart      = regexp.MustCompile(`^(?:[#<{]|_:|@prefix|@base|@version|(?i:version)\s*["']|(?i:prefix\s+\S*:\s*|base\s*)<)`)
 )
 
 // sniff returns the format to read a document as, from its first bytes. The

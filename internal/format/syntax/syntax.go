@@ -61,7 +61,20 @@ type Report struct {
 	// Alternates lists, best first, the absolute URLs that an HTML page gives for
 	// RDF about the same thing.
 	Alternates []string
+	// Links lists an HTML page's link elements of the relations describedby, meta,
+	// linkset and cite-as, whatever their type.
+	Links []Link
+	// HAL lists the _links of a JSON-LD document, which no context makes triples of.
+	HAL []HALLink
+	// Prefixes holds those that the document declares, each with its first meaning.
+	Prefixes rdf.Prefixes
 }
+
+// Link is a link element of a page, with one relation.
+type Link = htmlrdf.Link
+
+// HALLink is a member of the _links of a JSON object.
+type HALLink = jsonld.HALLink
 
 // Error is a fault in a document, with its line and column where they are known.
 type Error = sink.Error
@@ -94,6 +107,7 @@ func Parse(r io.Reader, o Options, emit func(rdf.Triple)) (Report, error) {
 	var report Report
 	err := parse(in, o, out, &report)
 	report.Triples, report.Skipped, report.SkippedCount = out.Triples, out.Skipped, out.SkippedCount
+	report.Prefixes = out.Prefixes
 	if errors.Is(err, ErrNotRDF) && report.Format != formatHTML {
 		report.Format = ""
 	}
@@ -137,11 +151,13 @@ func parse(in *input, o Options, out *sink.Sink, report *Report) error {
 			if formatOfType(mediaType) != formatJSONLD {
 				linked.Outer = o.Context
 			}
-			return linked.Parse(text, o.Base, declared == format)
+			err = linked.Parse(text, o.Base, declared == format)
+			report.HAL = linked.HAL
+			return err
 		}
 		xhtml := mediaType == "application/xhtml+xml" || strings.HasSuffix(o.Name, ".xhtml") || bytes.HasPrefix(text, []byte("<?xml"))
 		links, err := htmlrdf.Parse(text, o.Base, xhtml, linked, out)
-		report.Alternates = alternates(links)
+		report.Alternates, report.Links = alternates(links), descriptions(links)
 		return err
 	}
 	dialect, err := turtle.Parse(buffered, turtle.Dialect(format), o.Base, out)

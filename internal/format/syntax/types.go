@@ -15,6 +15,9 @@ const Accept = "text/turtle, application/n-triples;q=0.9, application/rdf+xml;q=
 	"application/n-quads;q=0.7, application/ld+json;q=0.6, text/n3;q=0.5, " +
 	"application/xhtml+xml;q=0.2, text/html;q=0.2, */*;q=0.1"
 
+// activityJSON is JSON-LD whose context, if it names none, is that of ActivityStreams.
+const activityJSON = "application/activity+json"
+
 const (
 	formatTurtle   = string(turtle.Turtle)
 	formatTriG     = string(turtle.TriG)
@@ -65,7 +68,7 @@ func formatOfType(mediaType string) string {
 		return formatN3
 	case "application/rdf+xml", "text/rdf+xml", "text/rdf":
 		return formatRDFXML
-	case "application/ld+json":
+	case "application/ld+json", activityJSON:
 		return formatJSONLD
 	case "text/html", "application/xhtml+xml":
 		return formatHTML
@@ -93,12 +96,18 @@ func declaredFormat(mediaType, name string) string {
 		return formatN3
 	case ".rdf", ".rdfs", ".owl":
 		return formatRDFXML
-	case ".jsonld":
+	case ".jsonld", ".ndjsonld", ".jsonldl":
 		return formatJSONLD
 	case ".html", ".htm", ".xhtml":
 		return formatHTML
 	}
 	return ""
+}
+
+// KnownExtension reports whether a file's name says that it holds RDF. That of a web page does not.
+func KnownExtension(name string) bool {
+	format := declaredFormat("", name)
+	return format != "" && format != formatHTML
 }
 
 // maxAlternates is more than any page has syntaxes.
@@ -110,10 +119,21 @@ func alternates(links []htmlrdf.Link) []string {
 	for _, format := range [...]string{formatTurtle, formatNTriples, formatRDFXML, formatTriG, formatNQuads, formatJSONLD, formatN3} {
 		for _, link := range links {
 			mediaType, _ := splitContentType(link.Type)
-			if formatOfType(mediaType) == format && len(urls) < maxAlternates && !slices.Contains(urls, link.URL) {
-				urls = append(urls, link.URL)
+			same := link.Rel == "alternate" || link.Rel == "meta" || link.Rel == "describedby"
+			if same && formatOfType(mediaType) == format && len(urls) < maxAlternates && !slices.Contains(urls, link.Href) {
+				urls = append(urls, link.Href)
 			}
 		}
 	}
 	return urls
+}
+
+// descriptions returns the links for [Report.Links].
+func descriptions(links []Link) (kept []Link) {
+	for _, link := range links {
+		if link.Rel != "alternate" && len(kept) < 4*maxAlternates && !slices.Contains(kept, link) {
+			kept = append(kept, link)
+		}
+	}
+	return kept
 }

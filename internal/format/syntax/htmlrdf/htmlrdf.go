@@ -18,8 +18,9 @@ import (
 
 // Link is a link to another representation or a description of the page.
 type Link struct {
-	URL  string // absolute, http or https
-	Type string // as written
+	Rel  string // alternate, meta, describedby, linkset or cite-as
+	Type string // as written; it may be empty
+	Href string // absolute, http or https
 }
 
 // Parse reads a page in UTF-8 into out, first its scripts and then its RDFa. The
@@ -79,7 +80,7 @@ func title(root *html.Node) string {
 }
 
 func findLinks(root *html.Node, base string, out *sink.Sink) (links []Link, err error) {
-	describes := func(rel string) bool { return rel == "alternate" || rel == "meta" || rel == "describedby" }
+	relations := []string{"alternate", "meta", "describedby", "linkset", "cite-as"}
 	for n := range root.Descendants() {
 		if n.DataAtom != atom.Link && n.DataAtom != atom.A {
 			continue
@@ -87,17 +88,23 @@ func findLinks(root *html.Node, base string, out *sink.Sink) (links []Link, err 
 		rel, _ := attribute(n, "rel")
 		href, linked := attribute(n, "href")
 		mediaType, typed := attribute(n, "type")
-		if !linked || !typed || !slices.ContainsFunc(strings.Fields(strings.ToLower(rel)), describes) {
+		if !linked || !typed && n.DataAtom == atom.A {
 			continue
 		}
-		if err = out.Spend(len(base)); err != nil {
-			break
-		}
-		if url := resolve(base, href); iri.IsHTTP(url) {
-			links = append(links, Link{url, mediaType})
+		written := strings.Fields(strings.ToLower(rel))
+		for _, relation := range relations {
+			if !slices.Contains(written, relation) {
+				continue
+			}
+			if err = out.Spend(len(base)); err != nil {
+				return links, err
+			}
+			if url := resolve(base, href); iri.IsHTTP(url) {
+				links = append(links, Link{relation, mediaType, url})
+			}
 		}
 	}
-	return links, err
+	return links, nil
 }
 
 func readScripts(root *html.Node, base string, scripts *jsonld.Reader, out *sink.Sink) error {

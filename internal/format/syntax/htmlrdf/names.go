@@ -83,6 +83,7 @@ func (p *processor) inherit(n *html.Node, c *evaluation) (hidden []binding) {
 		if prefix = strings.ToLower(prefix); prefix != "" && prefix != "_" {
 			hidden = append(hidden, binding{prefix, p.prefixes[prefix]})
 			p.prefixes[prefix] = namespace
+			p.out.Declare(prefix, namespace)
 		}
 	}
 	if language, ok := attribute(n, "lang"); ok {

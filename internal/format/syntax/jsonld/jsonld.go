@@ -25,8 +25,11 @@ var (
 type Reader struct {
 	// Outer, if set, is the URL of a context that applies before the document's own.
 	Outer string
+	// HAL holds the _links that have been read.
+	HAL []HALLink
 
 	contexts
+	base    string
 	options *ld.JsonLdOptions
 	applied map[string]*ld.Context
 }
@@ -62,6 +65,7 @@ func (r *Reader) Parse(text []byte, base string, declared bool) error {
 		return plain
 	}
 	base, _, _ = strings.Cut(base, "#")
+	r.base = base
 	r.options.Base = maskBase(mask(base))
 	if object, _ := tree.(map[string]any); object["@context"] != nil {
 		object["@context"] = anchor(object["@context"], mask(base))
@@ -121,6 +125,8 @@ func (r *Reader) each(items []any, read func(any) error) error {
 
 // read emits the triples of a top-level object.
 func (r *Reader) read(active *ld.Context, item any) error {
+	top, _ := item.(map[string]any)
+	r.declare(top["@context"])
 	active, err := r.shared(active, item)
 	if err != nil {
 		return err
@@ -136,10 +142,29 @@ func (r *Reader) read(active *ld.Context, item any) error {
 	if err != nil {
 		return err
 	}
+	r.readLinks(top["_links"], expanded)
 	if object, _ := expanded.(map[string]any); len(object) == 1 && object["@graph"] != nil && isObject(r.tree) {
 		expanded = object["@graph"]
 	}
 	return (&emitter{r.out}).nodes(expanded, defaultGraph)
+}
+
+// declare reports the terms of a context that serve as prefixes.
+func (r *Reader) declare(context any) {
+	for _, item := range asList(context) {
+		terms, _ := item.(map[string]any)
+		for _, term := range slices.Sorted(maps.Keys(terms)) {
+			namespace, _ := terms[term].(string)
+			if definition, _ := terms[term].(map[string]any); definition["@prefix"] == true {
+				namespace, _ = definition["@id"].(string)
+			} else if !strings.HasSuffix(namespace, "/") && !strings.HasSuffix(namespace, "#") {
+				continue
+			}
+			if strings.Contains(namespace, "://") || strings.HasPrefix(namespace, "urn:") { // and so no compact IRI
+				r.out.Declare(unmask(term), unmask(namespace))
+			}
+		}
+	}
 }
 
 // shared applies a context that is just a URL once for all the top-level objects

@@ -127,6 +127,9 @@ func (r *reader) push(tag xml.StartElement) (*element, error) {
 func (r *reader) bind(prefix, namespace string) {
 	r.shadowed = append(r.shadowed, binding{prefix, r.namespaces[prefix]})
 	r.namespaces[prefix] = namespace
+	if len(r.open) <= 2 { // those of inner elements are mostly made up by the writer
+		r.out.Declare(prefix, namespace)
+	}
 }
 
 // closeTo leaves n elements open.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/ldwalk/ldwalk/internal/format/syntax/iri"
@@ -33,6 +34,10 @@ const (
 
 	// keptSkips is how many faults are kept in full. The rest are only counted.
 	keptSkips = 10
+
+	// Prefixes are for people to type, so only so many and so long are kept.
+	keptPrefixes   = 1000
+	maxPrefixBytes = 1000
 )
 
 // NotUTF8 is the message for bytes in an encoding that nothing declares.
@@ -109,6 +114,7 @@ type Sink struct {
 	Triples      int
 	Skipped      []*Error
 	SkippedCount int
+	Prefixes     rdf.Prefixes
 
 	output int64
 	blanks int
@@ -194,6 +200,29 @@ func (s *Sink) Finish(err error) error {
 		return s.Skip(fault)
 	}
 	return err
+}
+
+// Declare records a prefix of the document, if SPARQL can write it. Its first meaning stands.
+func (s *Sink) Declare(prefix, namespace string) {
+	if _, known := s.Prefixes[prefix]; known || len(s.Prefixes) >= keptPrefixes || len(prefix)+len(namespace) > maxPrefixBytes {
+		return
+	}
+	if !isPrefix(prefix) || !iri.IsAbsolute(namespace) || hasControl(namespace) || strings.ContainsAny(namespace, ` <>"`) {
+		return
+	}
+	if s.Prefixes == nil {
+		s.Prefixes = rdf.Prefixes{}
+	}
+	s.Prefixes[prefix] = namespace
+}
+
+func isPrefix(name string) bool {
+	for i, r := range name {
+		if !unicode.IsLetter(r) && (i == 0 || !unicode.IsDigit(r) && r != '_' && r != '-' && r != '.') {
+			return false
+		}
+	}
+	return !strings.HasSuffix(name, ".")
 }
 
 // NewBlank returns a blank node that differs from every other.

@@ -11,6 +11,7 @@ const (
 	First      = RDF + "first"
 	Rest       = RDF + "rest"
 	Nil        = RDF + "nil"
+	Reifies    = RDF + "reifies"
 	XMLLiteral = RDF + "XMLLiteral"
 )
 

@@ -16,7 +16,7 @@ const maxLookahead = 16 << 10
 // Emitting the part before it would name something else.
 func (p *parser) tail(listed bool) int {
 	switch c, _ := p.peekRune(0); {
-	case c == eof, isStraySpace(c), strings.ContainsRune(`]})#"<`, c):
+	case c == eof, isStraySpace(c), strings.ContainsRune(`]})#"<~`, c), p.at("{|"), p.at("|}"):
 		return 0
 	case listed && strings.ContainsRune("(['+-._:", c), listed && isNameStart(c):
 		return 0
@@ -77,6 +77,8 @@ func (p *parser) resynchronise() {
 			p.space()
 			atWord = true
 			continue
+		case p.at("{|"), p.at("|}"):
+			p.pos++
 		case c == '{':
 			braces++
 		case c == '}' && braces > 0:
@@ -141,7 +143,7 @@ func (p *parser) endsLine(i int) bool {
 // lineStandsAlone reports whether the broken line at pos leaves nothing open for the next.
 func (p *parser) lineStandsAlone() bool {
 	line := bytes.TrimSpace(p.text(0, p.run(0, inLine)))
-	if bytes.Contains(line, []byte(`"""`)) || bytes.Contains(line, []byte(`'''`)) || bytes.ContainsAny(line[len(line)-1:], ";,[({") {
+	if bytes.Contains(line, []byte(`"""`)) || bytes.Contains(line, []byte(`'''`)) || bytes.ContainsAny(line[len(line)-1:], ";,[({|~") {
 		return false
 	}
 	quotes := bytes.Count(line, []byte(`"`)) - bytes.Count(line, []byte(`\"`))

@@ -1,6 +1,7 @@
 package turtle
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/ldwalk/ldwalk/internal/format/syntax/sink"
@@ -9,7 +10,7 @@ import (
 
 // statement reads a directive, the triples of one subject, or one end of a graph.
 func (p *parser) statement() error {
-	p.depth = 0
+	p.depth, p.closer = 0, ""
 	c := p.peek(0)
 	switch {
 	case p.atDirective() && (!p.inGraph || !p.out.Strict):
@@ -28,11 +29,14 @@ func (p *parser) statement() error {
 	var subject rdf.Term
 	var err error
 	described := false
-	switch c = p.space(); c {
-	case '[':
+	switch c = p.space(); {
+	case p.at("<<") && !p.at("<<("):
+		subject, err = p.reifiedTriple()
+		described = true
+	case c == '[':
 		subject = p.out.NewBlank()
 		described, err = p.brackets(subject)
-	case '(':
+	case c == '(':
 		subject, err = p.collection(rdf.Term{}, rdf.Term{})
 	default:
 		subject, err = p.node("a subject", rdf.Term{})
@@ -113,6 +117,9 @@ func (p *parser) directive() error {
 	case !value.IsZero():
 		p.prefixes[name] = value.Value()
 	}
+	if word == "prefix" {
+		p.out.Declare(name, value.Value())
+	}
 	if err == nil && (p.out.Strict && start == 1 || !p.out.Strict && p.space() == '.') {
 		return p.expect('.', "a dot")
 	}
@@ -122,21 +129,17 @@ func (p *parser) directive() error {
 // atEnd reports whether a list of predicates ends here.
 func (p *parser) atEnd() bool {
 	c := p.space()
-	if p.depth > 0 {
-		return c == ']'
+	if p.closer != "" {
+		return p.at(p.closer)
 	}
 	return c == '.' || c == '}' && p.inGraph
 }
 
 func (p *parser) predicates(subject rdf.Term) error {
 	for {
-		predicate := rdf.IRI(sink.Type)
-		if p.space() != 'a' || !p.keyword("a", false) {
-			var err error
-			if predicate, err = p.iri("a predicate", p.predicate); err != nil {
-				return err
-			}
-			p.predicate = predicate
+		predicate, err := p.verb()
+		if err != nil {
+			return err
 		}
 		p.understood = p.understood || !subject.IsZero() && !predicate.IsZero()
 		for {
@@ -160,55 +163,77 @@ func (p *parser) predicates(subject rdf.Term) error {
 	}
 }
 
+func (p *parser) verb() (predicate rdf.Term, err error) {
+	if p.space() == 'a' && !p.inPlainLine && p.keyword("a", false) {
+		return rdf.IRI(sink.Type), nil
+	}
+	p.predicate, err = p.iri("a predicate", p.predicate)
+	return p.predicate, err
+}
+
 // object reads one object and emits its triple, followed by any that are nested in it.
 func (p *parser) object(subject, predicate rdf.Term, listed bool) error {
 	var object rdf.Term
 	var err error
-	bare := true // nothing marks the end of the term
-	switch c := p.space(); {
-	case c == '[':
+	switch p.space() {
+	case '[':
 		object = p.out.NewBlank()
 		if err = p.emit(subject, predicate, object); err == nil {
 			_, err = p.brackets(object)
 		}
-		return err
-	case c == '(':
-		_, err = p.collection(subject, predicate)
-		return err
-	case c == '<':
-		bare = false
-		object, err = p.iriRef(rdf.Term{})
-	case c == '"', c == '\'':
-		bare = false
-		object, err = p.literal()
-	case c == '+', c == '-', c == '.', is(c, isDigit):
-		object, err = p.number()
-	case c == 't' && p.keyword("true", false):
-		object = rdf.TypedLiteral("true", sink.XSD+"boolean")
-	case c == 'f' && p.keyword("false", false):
-		object = rdf.TypedLiteral("false", sink.XSD+"boolean")
+	case '(':
+		object, err = p.collection(subject, predicate)
 	default:
-		object, err = p.node("an object", rdf.Term{})
+		object, err = p.termObject(subject, predicate, listed)
 	}
-	if err != nil {
+	if err != nil || listed || !p.atAnnotation() {
 		return err
+	}
+	return p.annotations(rdf.Triple{Subject: subject, Predicate: predicate, Object: object})
+}
+
+// termObject reads an object that is no list and has no predicates, and emits its triple.
+func (p *parser) termObject(subject, predicate rdf.Term, listed bool) (rdf.Term, error) {
+	c := p.peek(0)
+	bare := c != '<' && c != '"' && c != '\'' // nothing marks the end of the term
+	object, err := p.term(true)
+	if err != nil {
+		return object, err
 	}
 	if bare && !p.out.Strict {
 		if n := p.tail(listed); n > 0 {
-			_, err = p.unusable(n, "a name or number runs on into "+sink.Quote(p.text(0, n)))
-			return err
+			return p.unusable(n, "a name or number runs on into "+sink.Quote(p.text(0, n)))
 		}
 	}
 	switch c := p.space(); {
 	case listed && c == eof:
-		return p.expected(")")
-	case !listed && c != ',' && c != ';' && !p.atEnd():
-		if p.depth > 0 {
-			return p.expected("a comma, a semicolon or ]")
-		}
-		return p.expected("a comma, a semicolon or a dot")
+		return object, p.expected(")")
+	case !listed && c != ',' && c != ';' && !p.atEnd() && !p.atAnnotation():
+		return object, p.expected("a comma, a semicolon or " + cmp.Or(p.closer, "a dot"))
 	}
-	return p.emit(subject, predicate, object)
+	return object, p.emit(subject, predicate, object)
+}
+
+// term reads an IRI, a labelled blank node, a literal, a triple term or, where one
+// may stand, a reified triple.
+func (p *parser) term(mayReify bool) (rdf.Term, error) {
+	p.inObject = true
+	defer func() { p.inObject = false }()
+	switch c := p.space(); {
+	case c == '<' && p.at("<<("):
+		return p.tripleTerm()
+	case c == '<' && p.at("<<") && mayReify:
+		return p.reifiedTriple()
+	case c == '"', c == '\'':
+		return p.literal()
+	case c == '+', c == '-', c == '.', is(c, isDigit):
+		return p.number()
+	case c == 't' && p.keyword("true", false):
+		return rdf.TypedLiteral("true", sink.XSD+"boolean"), nil
+	case c == 'f' && p.keyword("false", false):
+		return rdf.TypedLiteral("false", sink.XSD+"boolean"), nil
+	}
+	return p.node("an object", rdf.Term{})
 }
 
 // brackets reads [ ... ] about node, and reports whether there was anything inside.
@@ -217,12 +242,21 @@ func (p *parser) brackets(node rdf.Term) (described bool, err error) {
 		return false, err
 	}
 	if described = p.space() != ']'; described {
-		if err = p.predicates(node); err != nil {
+		if err = p.enclosed(node, "]"); err != nil {
 			return true, err
 		}
 	}
 	p.depth--
 	return described, p.expect(']', "]")
+}
+
+// enclosed reads the predicates of node, up to closer.
+func (p *parser) enclosed(node rdf.Term, closer string) error {
+	outer := p.closer
+	p.closer = closer
+	err := p.predicates(node)
+	p.closer = outer
+	return err
 }
 
 // collection reads ( ... ) and returns its head, to which it links subject unless that is zero.

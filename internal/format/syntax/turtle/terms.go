@@ -2,6 +2,7 @@ package turtle
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -31,6 +32,9 @@ func (p *parser) unusable(n int, message string) (rdf.Term, error) {
 // iriRef reads <...>. It returns recent if that is the same IRI, which saves
 // allocating the subject and predicate that sorted files repeat.
 func (p *parser) iriRef(recent rdf.Term) (rdf.Term, error) {
+	if p.peek(1) == '<' {
+		return rdf.Term{}, p.fault("a triple in << and >> cannot stand here")
+	}
 	end := p.run(1, inIRI)
 	if p.peek(end) == '>' {
 		return p.resolved(p.text(1, end), end+1, recent)
@@ -188,12 +192,19 @@ func (p *parser) annotated() (rdf.Term, error) {
 			break // the dot before it is missing
 		}
 		end := p.run(1, inTag)
-		tag, ok := p.out.Language(string(p.text(1, end)))
-		if !ok {
+		tag, direction, directed := strings.Cut(string(p.text(1, end)), "--")
+		if !p.out.Strict {
+			direction = strings.ToLower(direction)
+		}
+		tag, ok := p.out.Language(tag)
+		switch {
+		case !ok, p.out.Strict && hasLongSubtag(tag):
 			return p.unusable(end, sink.Quote(tag)+" is not a language tag")
+		case directed && direction != "ltr" && direction != "rtl":
+			return p.unusable(end, "the direction of text is ltr or rtl, not "+sink.Quote(direction))
 		}
 		p.pos += end
-		return rdf.LangLiteral(string(p.value), tag), nil
+		return rdf.DirLangLiteral(string(p.value), tag, direction), nil
 	case '^':
 		if p.peek(1) != '^' {
 			return rdf.Term{}, p.expected("^^")
@@ -203,10 +214,18 @@ func (p *parser) annotated() (rdf.Term, error) {
 		if datatype.IsZero() {
 			return datatype, err
 		}
+		if p.out.Strict && (datatype.Value() == sink.RDF+"langString" || datatype.Value() == sink.RDF+"dirLangString") {
+			return rdf.Term{}, p.fault("a string of this datatype needs a language tag")
+		}
 		p.datatype = datatype
 		return rdf.TypedLiteral(string(p.value), datatype.Value()), err
 	}
 	return rdf.Literal(string(p.value)), nil
+}
+
+// hasLongSubtag reports whether a part of tag is longer than BCP 47 allows.
+func hasLongSubtag(tag string) bool {
+	return slices.ContainsFunc(strings.Split(tag, "-"), func(subtag string) bool { return len(subtag) > 8 })
 }
 
 // number reads an integer, a decimal or a double.
@@ -328,7 +347,7 @@ func (p *parser) name(start int, local bool) int {
 		case c == '\\' && strings.ContainsRune(`_~.-!$&'()*+,;=/?#@%`, rune(p.peek(i+1))):
 			size = 2
 		case c == '%' && isHex(p.peek(i+1)) && isHex(p.peek(i+2)):
-		case p.out.Strict || !strings.ContainsRune("%/&~", c):
+		case p.out.Strict || !strings.ContainsRune("%/&~", c) || c == '~' && p.startsReifier(i):
 			return end
 		}
 		i += size

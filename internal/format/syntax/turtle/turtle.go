@@ -1,4 +1,4 @@
-// Package turtle reads Turtle, TriG, N-Triples and N-Quads as a stream.
+// Package turtle reads Turtle, TriG, N-Triples and N-Quads, as of RDF 1.2, as a stream.
 //
 // In tolerant mode it reads all four at once, whichever was declared. A triple
 // is emitted only when the punctuation after it has been seen, so neither a cut
@@ -39,7 +39,9 @@ type parser struct {
 	graph   rdf.Term
 	inGraph bool
 	depth   int
+	closer  string // what ends the innermost list of predicates: "]", "|}", or "" for a statement
 
+	inObject    bool // a reifier may follow the term that is being read
 	inPlainLine bool // only the grammar of N-Quads applies
 	tentative   bool // a fault is not reported, because the text will be read again
 
@@ -91,6 +93,8 @@ func (p *parser) document() error {
 	for p.space() != eof && (p.understood || p.out.SkippedCount < hopeless) {
 		var err error
 		switch {
+		case p.atVersion():
+			err = p.version()
 		case !p.out.Strict:
 			err = p.anyStatement()
 		case p.declaredLines():
@@ -135,7 +139,7 @@ func (p *parser) anyStatement() error {
 
 // plainLine reads a line of N-Triples or N-Quads.
 func (p *parser) plainLine() (err error) {
-	p.inPlainLine = true
+	p.inPlainLine, p.depth = true, 0
 	defer func() { p.inPlainLine = false }()
 	if p.subject, err = p.node("a subject", p.subject); err != nil {
 		return err
@@ -144,12 +148,7 @@ func (p *parser) plainLine() (err error) {
 		return err
 	}
 	var object, graph rdf.Term
-	if p.space() == '"' {
-		object, err = p.literal()
-	} else {
-		object, err = p.node("an object", rdf.Term{})
-	}
-	if err != nil {
+	if object, err = p.plainObject(); err != nil {
 		return err
 	}
 	if p.space() != '.' && (p.declared == NQuads || !p.out.Strict) {
@@ -170,6 +169,17 @@ func (p *parser) plainLine() (err error) {
 		return p.failure // the dot may have been inside the label
 	}
 	return p.out.Emit(p.subject, p.predicate, object, graph)
+}
+
+// plainObject reads an object as N-Triples writes it.
+func (p *parser) plainObject() (rdf.Term, error) {
+	switch c := p.space(); {
+	case c == '"':
+		return p.literal()
+	case c == '<' && p.at("<<("):
+		return p.tripleTerm()
+	}
+	return p.node("an object", rdf.Term{})
 }
 
 // node reads an IRI or a labelled blank node.
@@ -193,6 +203,24 @@ func (p *parser) expect(c int, what string) error {
 		return p.expected(what)
 	}
 	p.pos++
+	return nil
+}
+
+// at reports whether token stands at pos.
+func (p *parser) at(token string) bool {
+	for i := range len(token) {
+		if p.peek(i) != int(token[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *parser) expectToken(token string) error {
+	if p.space(); !p.at(token) {
+		return p.expected(token)
+	}
+	p.pos += len(token)
 	return nil
 }
 
