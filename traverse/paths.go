@@ -102,7 +102,7 @@ func (e *Engine) PathsForPairs(ctx context.Context, pairs [][2]rdf.Term, o PathO
 	q.Labels, q.Hinted = request.Labels(), !request.StepsBackwards()
 	if e.onlyGraph() == nil && !e.options.ReadsWeb() && len(e.options.Sources) == 0 { // any other source would set the pace anyway
 		q.ReadAhead = &lookup.ReadAhead{Avoid: request.Avoid}
-		request.Scout = q.ReadAhead
+		request.ReadAhead = q.ReadAhead
 	}
 	return newRun(ctx, e, q, func(w *work, yield func(Path) bool) error {
 		p := pathFinder{work: w, request: request, approx: o.Approx, yield: yield}

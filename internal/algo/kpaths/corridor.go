@@ -1,6 +1,7 @@
 package kpaths
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
@@ -29,19 +30,20 @@ type span struct{ start, end int32 }
 
 type link struct{ from, to, edge int32 }
 
-// survey rebuilds the corridor, by a breadth-first search back from the target.
-func (s *Search) survey(length int32) {
-	c := &s.corridor
+// build makes the corridor anew, by a breadth-first search back from the targets,
+// and returns the work that it took. With several states, a node can have several
+// places. unmet is the least depth of what the forward side has not reached.
+func (c *corridor) build(x *explored, targets []int32, severalStates bool, unmet, length int32) (work int) {
 	for _, p := range c.places {
-		s.vertices[p.vertex].place = 0
+		x.vertices[p.vertex].place = 0
 	}
 	c.places, c.links = append(c.places[:0], place{}), c.links[:0]
 	var homes map[graph.ID]int32
-	if len(s.accepting) > 1 {
+	if severalStates {
 		homes = map[graph.ID]int32{}
 	}
 	add := func(v, distance int32) {
-		at, p := &s.vertices[v], int32(len(c.places))
+		at, p := &x.vertices[v], int32(len(c.places))
 		at.place = p
 		home := p
 		if homes != nil {
@@ -49,35 +51,35 @@ func (s *Search) survey(length int32) {
 				home, homes[at.node] = p, p
 			}
 		}
-		c.places = append(roomy(c.places, 1), place{vertex: v, node: at.node, home: home, distance: distance})
+		c.places = append(withRoom(c.places, 1), place{vertex: v, node: at.node, home: home, distance: distance})
 	}
-	for _, v := range s.targets {
+	for _, v := range targets {
 		add(v, 0)
 	}
-	c.ends = int32(len(s.targets))
-	beyond := s.sides[forward].depth + 1 // the least depth of what the forward side has not met
+	c.ends = int32(len(targets))
 	for p := int32(1); int(p) < len(c.places); p++ {
 		start, distance := int32(len(c.links)), c.places[p].distance+1
-		for e := s.vertices[c.places[p].vertex].firstIn; e != 0; e = s.edges[e].nextIn {
-			s.work++
-			from := &s.vertices[s.edges[e].from]
-			if s.edges[e].hint && from.read || min(from.depth[forward], beyond)+distance > length {
+		for e := x.vertices[c.places[p].vertex].firstIn; e != 0; e = x.edges[e].nextIn {
+			work++
+			from := &x.vertices[x.edges[e].from]
+			if x.edges[e].hint && from.read || min(from.depth[forward], unmet)+distance > length {
 				continue
 			}
 			if from.place == 0 {
-				add(s.edges[e].from, distance)
+				add(x.edges[e].from, distance)
 			}
 			c.places[from.place].out.end++
-			c.links = append(roomy(c.links, 1), link{from.place, p, e})
+			c.links = append(withRoom(c.links, 1), link{from.place, p, e})
 		}
 		c.places[p].in = span{start, int32(len(c.links))}
 	}
-	c.sortByOrigin()
+	c.sortByFrom()
 	c.visits = append(c.visits[:0], make([]int32, len(c.places))...)
+	return work
 }
 
-// sortByOrigin fills out from links, given each place's count in out.end.
-func (c *corridor) sortByOrigin() {
+// sortByFrom fills out from links, given each place's count in out.end.
+func (c *corridor) sortByFrom() {
 	var sum int32
 	for i := range c.places {
 		out := &c.places[i].out
@@ -89,4 +91,33 @@ func (c *corridor) sortByOrigin() {
 		c.out[out.end] = l
 		out.end++
 	}
+}
+
+// triple names what a trail may not repeat.
+type triple struct{ subject, predicate, object graph.ID }
+
+func (c *corridor) triple(x *explored, l link) triple {
+	from, e, to := c.places[l.from].node, &x.edges[l.edge], c.places[l.to].node
+	if e.inverse {
+		from, to = to, from
+	}
+	return triple{from, e.predicate, to}
+}
+
+func (t triple) compare(u triple) int {
+	return cmp.Or(cmp.Compare(t.subject, u.subject), cmp.Compare(t.object, u.object), cmp.Compare(t.predicate, u.predicate))
+}
+
+// spell appends the edges of a run to path, and reports whether any is a hint.
+func (c *corridor) spell(path []graph.Edge, x *explored, run []link) (_ []graph.Edge, hinted bool) {
+	for _, l := range run {
+		e := &x.edges[l.edge]
+		arc := graph.Arc{Predicate: e.predicate, To: c.places[l.to].node, Origin: e.origin, Inverse: e.inverse}
+		path, hinted = append(path, graph.Edge{From: c.places[l.from].node, Arc: arc}), hinted || e.hint
+	}
+	return path, hinted
+}
+
+func (c *corridor) size() int64 {
+	return sizeOf(c.places) + sizeOf(c.links) + sizeOf(c.out) + sizeOf(c.visits)
 }

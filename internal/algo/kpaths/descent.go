@@ -3,8 +3,6 @@ package kpaths
 import (
 	"cmp"
 	"slices"
-
-	"github.com/ldwalk/ldwalk/internal/core/graph"
 )
 
 // descent lists the paths of one length, depth first through the corridor.
@@ -13,6 +11,13 @@ import (
 // a step is all the links that stand for one triple. So a path comes once however
 // many runs accept it.
 type descent struct {
+	query    *query
+	progress *progress
+	graph    *explored
+	corridor *corridor
+	pruner   pruner
+
+	start   int32 // the place of the source
 	length  int32
 	frames  []frame // one for each node of the path so far, but a last
 	choices []link  // of all the frames
@@ -28,127 +33,129 @@ type frame struct {
 	longer  int32 // as in descent, for the paths through this frame
 }
 
-// triple names what a trail may not repeat.
-type triple struct{ subject, predicate, object graph.ID }
+func (d *descent) triple(l link) triple { return d.corridor.triple(d.graph, l) }
 
-func (s *Search) triple(l link) triple {
-	from, e, to := s.places[l.from].node, &s.edges[l.edge], s.places[l.to].node
-	if e.inverse {
-		from, to = to, from
+// reset readies the descent for a new corridor, and for the lengths above done.
+// The start is the source's place, or 0 if it has none.
+func (d *descent) reset(start, done int32) {
+	d.start, d.frames, d.length, d.longer = start, d.frames[:0], done, never
+	if start != 0 {
+		d.longer = max(done+1, d.corridor.places[start].distance)
 	}
-	return triple{from, e.predicate, to}
+}
+
+func (d *descent) size() int64 {
+	return sizeOf(d.frames) + sizeOf(d.choices) + sizeOf(d.pruner.measured) + sizeOf(d.pruner.queue) + sizeOf(d.pruner.onPath)
 }
 
 // descend starts on the paths of a length above 0.
-func (s *Search) descend(length int32) {
-	s.length, s.longer, s.frames = length, never, s.frames[:0]
-	s.choices = append(s.choices[:0], link{to: s.vertices[s.source].place})
-	s.push(span{0, 1})
+func (d *descent) descend(length int32) {
+	d.length, d.longer, d.frames = length, never, d.frames[:0]
+	d.choices = append(d.choices[:0], link{to: d.start})
+	d.push(span{0, 1})
 }
 
 // push adds the frame for where a step leads.
-func (s *Search) push(step span) {
-	depth, start := int32(len(s.frames)), int32(len(s.choices))
-	f := frame{home: s.places[s.choices[step.start].to].home, longer: never}
+func (d *descent) push(step span) {
+	depth, start := int32(len(d.frames)), int32(len(d.choices))
+	f := frame{home: d.corridor.places[d.choices[step.start].to].home, longer: never}
 	mixed := step.end-step.start > 1 // one triple may have several links
 	for i := step.start; i < step.end; i++ {
-		p := s.choices[i].to
-		if i > step.start && p == s.choices[i-1].to {
+		p := d.choices[i].to
+		if i > step.start && p == d.choices[i-1].to {
 			continue
 		}
-		mixed = mixed || len(s.sides[forward].exits[s.vertices[s.places[p].vertex].state].moves) > 1
-		out := s.places[p].out
-		for _, l := range s.out[out.start:out.end] {
-			if least := depth + 1 + s.places[l.to].distance; least > s.length {
+		mixed = mixed || len(d.query.exits[forward][d.graph.vertices[d.corridor.places[p].vertex].state].moves) > 1
+		out := d.corridor.places[p].out
+		for _, l := range d.corridor.out[out.start:out.end] {
+			if least := depth + 1 + d.corridor.places[l.to].distance; least > d.length {
 				f.longer = min(f.longer, least)
 				break
 			}
-			mixed = mixed || s.places[l.to].home == f.home // a loop, read forwards and backwards
-			s.choices = append(s.choices, l)
+			mixed = mixed || d.corridor.places[l.to].home == f.home // a loop, read forwards and backwards
+			d.choices = append(d.choices, l)
 		}
 	}
-	f.choices = span{start, int32(len(s.choices))}
-	s.idle += int(f.choices.end - start)
-	s.work += int(f.choices.end - start)
+	f.choices = span{start, int32(len(d.choices))}
+	d.idle += int(f.choices.end - start)
+	d.progress.work += int(f.choices.end - start)
 	if mixed {
-		slices.SortFunc(s.choices[start:], func(a, b link) int {
-			x, y := s.triple(a), s.triple(b)
-			return cmp.Or(cmp.Compare(x.subject, y.subject), cmp.Compare(x.object, y.object),
-				cmp.Compare(x.predicate, y.predicate), cmp.Compare(a.to, b.to), cmp.Compare(a.edge, b.edge))
+		slices.SortFunc(d.choices[start:], func(a, b link) int {
+			return cmp.Or(d.triple(a).compare(d.triple(b)), cmp.Compare(a.to, b.to), cmp.Compare(a.edge, b.edge))
 		})
 	}
-	s.visits[f.home]++
-	s.frames = append(s.frames, f)
+	d.corridor.visits[f.home]++
+	d.frames = append(d.frames, f)
 }
 
-func (s *Search) pop() (longer int32) {
-	f := &s.frames[len(s.frames)-1]
-	s.visits[f.home]--
-	s.frames = s.frames[:len(s.frames)-1]
-	if n := len(s.frames); n > 0 {
-		s.choices = s.choices[:s.frames[n-1].choices.end]
+func (d *descent) pop() (longer int32) {
+	f := &d.frames[len(d.frames)-1]
+	d.corridor.visits[f.home]--
+	d.frames = d.frames[:len(d.frames)-1]
+	if n := len(d.frames); n > 0 {
+		d.choices = d.choices[:d.frames[n-1].choices.end]
 	}
 	return f.longer
 }
 
-// nextRun leaves the next path in s.run. It returns false when there is none, or
+// nextRun leaves the next path in d.run. It returns false when there is none, or
 // when the search has ended.
-func (s *Search) nextRun() bool {
-	for len(s.frames) > 0 && s.proceed() {
-		if s.mode != Walk && s.idle > s.patience {
-			s.prune()
+func (d *descent) nextRun() bool {
+	for len(d.frames) > 0 && d.progress.proceed() {
+		if d.query.Mode != Walk && d.idle > d.pruner.patience {
+			d.prune()
 		}
-		depth := len(s.frames)
-		f := &s.frames[depth-1]
+		depth := len(d.frames)
+		f := &d.frames[depth-1]
 		if f.choices.start == f.choices.end {
-			longer := &s.longer
+			longer := &d.longer
 			if depth > 1 {
-				longer = &s.frames[depth-2].longer
+				longer = &d.frames[depth-2].longer
 			}
-			*longer = min(*longer, s.pop())
+			*longer = min(*longer, d.pop())
 			continue
 		}
-		first := s.choices[f.choices.start]
+		first := d.choices[f.choices.start]
 		f.step = span{f.choices.start, f.choices.start + 1}
-		for f.step.end < f.choices.end && s.sameStep(first, s.choices[f.step.end]) {
+		for f.step.end < f.choices.end && d.sameStep(first, d.choices[f.step.end]) {
 			f.step.end++
 		}
 		f.choices.start = f.step.end
-		to, last := &s.places[first.to], int32(depth) == s.length
-		if s.visits[to.home] > 0 && !s.mayReturn(first) {
+		to, last := &d.corridor.places[first.to], int32(depth) == d.length
+		if d.corridor.visits[to.home] > 0 && !d.mayReturn(first) {
 			continue
 		}
-		if to.node != s.to || !s.terminal {
+		if to.node != d.query.to || !d.query.terminal {
 			if !last {
-				s.push(f.step)
+				d.push(f.step)
 				continue
 			}
-			f.longer = min(f.longer, s.length+1)
+			f.longer = min(f.longer, d.length+1)
 		}
 		if last {
-			s.idle, s.patience = 0, s.leastPatience
-			s.trace()
+			d.idle, d.pruner.patience = 0, d.pruner.leastPatience
+			d.trace()
 			return true
 		}
 	}
 	return false
 }
 
-func (s *Search) sameStep(a, b link) bool {
-	return s.places[a.to].home == s.places[b.to].home && s.triple(a) == s.triple(b)
+func (d *descent) sameStep(a, b link) bool {
+	return d.corridor.places[a.to].home == d.corridor.places[b.to].home && d.triple(a) == d.triple(b)
 }
 
 // mayReturn reports whether the mode allows a link to a node of the path.
-func (s *Search) mayReturn(l link) bool {
-	switch s.mode {
+func (d *descent) mayReturn(l link) bool {
+	switch d.query.Mode {
 	case Acyclic:
 		return false
 	case Simple:
-		return s.places[l.to].node == s.to
+		return d.corridor.places[l.to].node == d.query.to
 	case Trail:
-		t := s.triple(l)
-		for i := len(s.frames) - 2; i >= 0; i-- {
-			if s.triple(s.choices[s.frames[i].step.start]) == t {
+		t := d.triple(l)
+		for i := len(d.frames) - 2; i >= 0; i-- {
+			if d.triple(d.choices[d.frames[i].step.start]) == t {
 				return false
 			}
 		}
@@ -157,14 +164,14 @@ func (s *Search) mayReturn(l link) bool {
 }
 
 // trace picks from each step of a whole path a link that joins the next.
-func (s *Search) trace() {
-	s.run = slices.Grow(s.run[:0], len(s.frames))[:len(s.frames)]
-	for i, next := len(s.frames)-1, int32(0); i >= 0; i-- {
-		at := s.frames[i].step.start
-		for next != 0 && s.choices[at].to != next {
+func (d *descent) trace() {
+	d.run = slices.Grow(d.run[:0], len(d.frames))[:len(d.frames)]
+	for i, next := len(d.frames)-1, int32(0); i >= 0; i-- {
+		at := d.frames[i].step.start
+		for next != 0 && d.choices[at].to != next {
 			at++
 		}
-		s.run[i] = s.choices[at]
-		next = s.run[i].from
+		d.run[i] = d.choices[at]
+		next = d.run[i].from
 	}
 }

@@ -2,6 +2,7 @@ package kpaths
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 )
@@ -86,13 +87,14 @@ func (x *explored) add(s *slot, node graph.ID, state int32) int32 {
 // reserve makes room for n more vertices and edges. Growing by doubling, and at
 // once for a hub, allocates less than half of what append would.
 func (x *explored) reserve(n int) {
-	x.vertices, x.edges = roomy(x.vertices, n), roomy(x.edges, n)
+	x.vertices, x.edges = withRoom(x.vertices, n), withRoom(x.edges, n)
 	if 2*(len(x.vertices)+n) > len(x.slots) {
 		x.resize(2 * (len(x.vertices) + n))
 	}
 }
 
-func roomy[T any](s []T, n int) []T {
+// withRoom is slices.Grow, but doubles.
+func withRoom[T any](s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
 	}
@@ -115,3 +117,20 @@ func (x *explored) link(e edge, to int32) {
 	x.vertices[to].firstIn = int32(len(x.edges))
 	x.edges = append(x.edges, e)
 }
+
+// nodesOf returns the node of each vertex.
+func (x *explored) nodesOf(vertices []int32) []graph.ID {
+	nodes := make([]graph.ID, len(vertices))
+	for i, v := range vertices {
+		nodes[i] = x.vertices[v].node
+	}
+	return nodes
+}
+
+func (x *explored) size() int64 { return sizeOf(x.vertices) + sizeOf(x.edges) + sizeOf(x.slots) }
+
+// sizeOf returns the bytes that a slice holds.
+func sizeOf[T any](s []T) int64 { return int64(cap(s)) * int64(unsafe.Sizeof(*new(T))) }
+
+// mapEntry is about the bytes that a small entry adds to a map.
+const mapEntry = 48

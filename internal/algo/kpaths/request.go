@@ -11,7 +11,7 @@
 // backward side reads there is a hint, confirmed before a path uses it, and a
 // length is proven by the forward side. The one exception is a search that has
 // met only IRIs of the target's site, all with a fallback endpoint. It lets the
-// backward side prove lengths too, and leaves the note [ledger.BackwardFromEndpoint].
+// backward side prove lengths too, and leaves the note backward-from-endpoint.
 package kpaths
 
 import (
@@ -80,9 +80,9 @@ type Request struct {
 	MaxLength    int                  // 0 for no limit
 	MaxWork      int                  // see DefaultMaxWork; 0 for that, negative for no limit
 	AnyOrder     bool                 // do not hold a path until it is proven shortest
-	Ledger       *ledger.Ledger       // takes the search's notes; may be nil
+	Ledger       *ledger.Ledger       // takes the search's notes and is charged for its memory; may be nil
 	Scratch      *Scratch             // saves allocations over many searches; may be nil
-	Scout        Scout                // for a view of files and endpoints alone; may be nil
+	ReadAhead    ReadAhead            // for a view of files and endpoints alone; may be nil
 }
 
 // DefaultMaxWork is the number of edges that a search may try between one path
