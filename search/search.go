@@ -20,10 +20,7 @@ import (
 	"time"
 
 	"github.com/ldwalk/ldwalk/automaton"
-	"github.com/ldwalk/ldwalk/internal/algo/astar"
-	"github.com/ldwalk/ldwalk/internal/algo/deadend"
 	"github.com/ldwalk/ldwalk/internal/algo/product"
-	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/rdf"
@@ -64,24 +61,6 @@ type Options struct {
 	MaxMemory int64
 }
 
-// Answer is a node that a property path reaches. It stays valid after its run has
-// ended, and keeps that run's terms in memory for as long as it is held.
-type Answer struct {
-	Node rdf.Term
-	// Length is the number of steps in the witness.
-	Length int
-	// Shortest says that no witness is shorter, in what could be read.
-	Shortest bool
-	// Requests is how many the run had sent when it handed out the answer.
-	Requests int
-
-	names   graph.Names
-	witness astar.Answer
-}
-
-// Path spells out the witness: the steps from the start to the answer.
-func (a Answer) Path() []source.Step { return graph.SpellPath(a.names, a.witness.Path()) }
-
 // Run is one query being answered. Nothing happens until [Run.Answers] is ranged
 // over. Its other methods may be called from any goroutine at any time.
 type Run struct{ hidden }
@@ -110,63 +89,28 @@ func (r *Run) Progress() source.Progress { return r.inner().Progress() }
 // answer is held for as long as a look-up in flight could still lead to a shorter
 // one. If the run is stopped early, the answers held come last, with Shortest false.
 func Query(ctx context.Context, src source.Source, start rdf.Term, path *automaton.Automaton, o Options) *Run {
-	q := run.Question{Named: []rdf.Term{start}}
-	if start.IsZero() || path == nil {
+	return QueryEach(ctx, src, []rdf.Term{start}, path, o)
+}
+
+// QueryEach is [Query] from each of several nodes, in one run: the searches share its
+// bounds, its documents and its batches. The answers come start by start, and a start
+// that is listed twice counts once. The run fails only if no start can be read.
+func QueryEach(ctx context.Context, src source.Source, starts []rdf.Term, path *automaton.Automaton, o Options) *Run {
+	var q run.Question
+	seen := map[rdf.Term]bool{}
+	for _, start := range starts {
+		if !seen[start] {
+			seen[start], q.Named = true, append(q.Named, start)
+		}
+	}
+	if len(starts) == 0 || seen[rdf.Term{}] || path == nil {
 		q.Invalid = errors.New("a query needs a start node and a path")
 	} else {
 		q.Labels = product.Labels(path)
 	}
 	r := &Run{}
 	handle.Set(r, run.New(ctx, run.NewWork(src, run.Options[Algorithm](o).Plain(), q), func(w *run.Work, yield func(Answer) bool) error {
-		options := astar.OptionsOf(w)
-		options.Limit = o.Limit
-		s := astar.New(w.View, product.Bind(w.View, path), w.View.ID(start), options)
-		defer s.Close()
-		names := w.Names()
-		hand := func(found astar.Answer) bool {
-			answer := Answer{
-				Node: names.Term(found.Node), Length: found.Length, Shortest: found.Shortest,
-				Requests: int(w.Ledger.Requests.Load()), names: names, witness: found,
-			}
-			return w.View.Err() == nil && yield(answer)
-		}
-		if err := drive(w, s, hand); err != nil {
-			return err
-		}
-		if err := w.Unread(start); err != nil {
-			return err
-		}
-		if stop := s.Stop(); stop != "" {
-			return stop
-		}
-		if w.Ledger.Answers.Load() == 0 {
-			w.Explain(deadend.Explain(w.Ctx, w.View, s))
-		}
-		return nil
+		return newDriver(w, path, yield).run(q.Named)
 	}))
 	return r
-}
-
-// drive hands out the answers of s until it is done, hand says no, or the view
-// cannot go on. Then what was already in hand still comes out.
-func drive(w *run.Work, s *astar.Search, hand func(astar.Answer) bool) (stopped error) {
-	for {
-		found, status := s.Next()
-		switch {
-		case status == astar.Done:
-			return nil
-		case status == astar.Found:
-			if !hand(found) {
-				return nil
-			}
-		case stopped == nil:
-			w.Ledger.Held.Store(int64(s.Held()))
-			stopped = w.View.Wait(w.Ctx)
-		default:
-			for found, ok := s.Flush(); ok && hand(found); {
-				found, ok = s.Flush()
-			}
-			return stopped
-		}
-	}
 }

@@ -1,11 +1,13 @@
 package search_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 
@@ -148,5 +150,42 @@ func TestBoundsEndASearchWithNoEnd(t *testing.T) {
 		if got, report := lengths(t, endless{}, o); report.StoppedBy != want || report.Complete || len(got) < 51 {
 			t.Errorf("%s: %d answers, %+v", want, len(got), report)
 		}
+	}
+}
+
+func TestManyStartsShareBatchesAndComeInOrder(t *testing.T) {
+	l, path := randomLinks(3), automaton.MustCompile("<urn:next>/<urn:next>")
+	var starts []rdf.Term
+	var want [][2]rdf.Term
+	for n := range 200 {
+		starts = append(starts, node(n), node(0))
+		for a := range search.Query(t.Context(), l, node(n), path, search.Options{Workers: 1}).Answers() {
+			want = append(want, [2]rdf.Term{node(n), a.Node})
+		}
+	}
+	for _, limit := range []int{0, 20, len(want)} {
+		l.calls = 0
+		run, n := search.QueryEach(t.Context(), batched{l}, starts, path, search.Options{Limit: limit}), 0
+		for a, err := range run.Answers() {
+			if err != nil || a.Start != want[n][0] || !slices.Contains(want, [2]rdf.Term{a.Start, a.Node}) {
+				t.Fatalf("answer %d is %s from %s: %v", n, a.Node, a.Start, err)
+			}
+			n++
+		}
+		if r := run.Report(); n != cmp.Or(limit, len(want)) || r.Complete != (n == len(want)) || l.calls > 8 {
+			t.Errorf("limit %d: %d of %d answers from %d calls: %+v", limit, n, len(want), l.calls, r)
+		}
+	}
+}
+
+func TestAWitnessSaysWhyItsTestsHeld(t *testing.T) {
+	l := &links{to: map[rdf.Term][]rdf.Term{node(0): {node(1), node(2)}, node(2): {node(3)}}, asked: map[rdf.Term]int{}}
+	var got []string
+	for a := range search.Query(t.Context(), l, node(0), automaton.MustCompile("<urn:next>/[<urn:next>]/<urn:next>/![<urn:next>]"), search.Options{}).Answers() {
+		got = append(got, fmt.Sprint(a.Node, len(a.Path()), a.Tests()))
+	}
+	want := "<urn:3> 2 [{1 <urn:2> [<urn:next>] [{<urn:2> <urn:next> false <urn:3> }]} {2 <urn:3> ![<urn:next>] []}]"
+	if !slices.Equal(got, []string{want}) {
+		t.Errorf("got %q", got)
 	}
 }

@@ -56,6 +56,11 @@ func (e *Engine) Query(ctx context.Context, start rdf.Term, path *automaton.Auto
 	return ownRun(e, handle.Get[*run.Run[Answer]](search.Query(ctx, e.source, start, path, e.search)))
 }
 
+// QueryEach is [Engine.Query] from each of several nodes, in one run, as [search.QueryEach].
+func (e *Engine) QueryEach(ctx context.Context, starts []rdf.Term, path *automaton.Automaton) *Run[Answer] {
+	return ownRun(e, handle.Get[*run.Run[Answer]](search.QueryEach(ctx, e.source, starts, path, e.search)))
+}
+
 // ownRun makes a run one that ends when the engine is closed.
 func ownRun[T any](e *Engine, r *run.Run[T]) *Run[T] {
 	r.Life = e.life

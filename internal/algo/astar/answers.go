@@ -14,15 +14,19 @@ type Answer struct {
 	Length   int
 	Shortest bool    // proven to be so, over what could be read
 	visits   []visit // the last is the answer's own
+	passed   []Passed
 }
 
 // Path returns the witness, from the start to the answer.
 func (a Answer) Path() []graph.Edge {
 	path := make([]graph.Edge, a.Length)
-	for n, i := a.Length, uint32(len(a.visits)-1); n > 0; n-- {
+	for n, i := a.Length, uint32(len(a.visits)-1); n > 0; {
 		v := &a.visits[i]
-		i = v.parent
-		path[n-1] = graph.Edge{
+		if i = v.parent; v.predicate == graph.None {
+			continue // a test
+		}
+		n--
+		path[n] = graph.Edge{
 			From: a.visits[i].node,
 			Arc:  graph.Arc{Predicate: v.predicate, To: v.node, Origin: v.origin, Inverse: v.inverse},
 		}
@@ -30,13 +34,25 @@ func (a Answer) Path() []graph.Edge {
 	return path
 }
 
+// Passed returns the tests that the witness passed, in order.
+func (a Answer) Passed() (all []Passed) {
+	for i := len(a.visits) - 1; i > 0; i = int(a.visits[i].parent) {
+		if v := &a.visits[i]; v.predicate == graph.None && v.origin != 0 {
+			all = append(all, a.passed[v.origin-1])
+		}
+	}
+	slices.Reverse(all)
+	return all
+}
+
 // answers are the nodes found in an accepting state, held or handed out.
 type answers struct {
-	visit    nodeMap                // the shortest way to each, or handedOut
-	held     minheap.Heap[struct{}] // length<<32 | visit
-	beaten   map[uint32]bool        // entries of held that a shorter way has replaced
+	visit    nodeMap         // the shortest way to each, or handedOut
+	held     minheap.Queue   // length<<32 | visit
+	beaten   map[uint32]bool // entries of held that a shorter way has replaced
 	released int
 	limit    int
+	target   graph.ID // if set, the only node that counts
 
 	// Once the answers found fill the limit, ceiling is the length of the last
 	// that fits. A visit whose estimate is not below it can change nothing.
@@ -46,12 +62,18 @@ type answers struct {
 
 const handedOut = math.MaxUint32
 
-func newAnswers(limit int) answers {
-	return answers{limit: limit, ceiling: math.MaxInt}
+func (a *answers) clear() {
+	a.visit.clear()
+	a.held.Clear()
+	a.lengths.clear()
+	a.beaten, a.released, a.ceiling = nil, 0, math.MaxInt
 }
 
 // offer takes v, which is to be visit i, unless its node has an answer as good.
 func (a *answers) offer(visits []visit, v *visit, i uint32) bool {
+	if a.target != graph.None && v.node != a.target {
+		return false
+	}
 	known, existed := a.visit.entry(v.node)
 	if old := *known; existed {
 		if old == handedOut || visits[old].length <= v.length {
@@ -66,7 +88,7 @@ func (a *answers) offer(visits []visit, v *visit, i uint32) bool {
 		}
 	}
 	*known = i
-	a.held.Push(uint64(v.length)<<32|uint64(i), struct{}{})
+	a.held.Push(uint64(v.length)<<32 | uint64(i))
 	if a.limit > 0 && int(v.length) <= a.ceiling {
 		a.lengths.add(int(v.length))
 		if a.lengths.total >= a.limit {
@@ -80,7 +102,7 @@ func (a *answers) full() bool { return a.limit > 0 && a.released >= a.limit }
 
 func (a *answers) shortestHeld() (length int, ok bool) {
 	for a.held.Len() > 0 {
-		key, _ := a.held.Peek()
+		key := a.held.Peek()
 		if len(a.beaten) == 0 || !a.beaten[uint32(key)] {
 			return int(key >> 32), true
 		}
@@ -92,7 +114,7 @@ func (a *answers) shortestHeld() (length int, ok bool) {
 
 // release hands out the answer that shortestHeld found, and returns its visit.
 func (a *answers) release(visits []visit) uint32 {
-	key, _ := a.held.Pop()
+	key := a.held.Pop()
 	a.visit.find(visits[uint32(key)].node).visit = handedOut
 	a.released++
 	return uint32(key)
@@ -104,6 +126,8 @@ type tally struct {
 	floor  int // no count below it is positive
 	total  int
 }
+
+func (t *tally) clear() { t.counts, t.total = t.counts[:0], 0 }
 
 func (t *tally) add(n int) {
 	if n >= len(t.counts) {

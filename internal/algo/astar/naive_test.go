@@ -13,12 +13,14 @@ import (
 // defines them, on relations, with no automaton and no search.
 
 type path struct {
-	op       byte // p (a predicate), ! ^ / | or { (repetition)
+	op       byte // p (a predicate), ! ^ / |, { (repetition) or [ (a test, of name if that is set)
 	left     *path
 	right    *path
 	name     rdf.Term
 	out, in  []rdf.Term // of a negated set
-	min, max int        // max < 0 is unbounded
+	negated  bool
+	holds    map[rdf.Term]bool // where a test does in the whole graph
+	min, max int               // max < 0 is unbounded
 }
 
 func predicate(r *rand.Rand) rdf.Term { return rdf.IRI(fmt.Sprintf("urn:p%d", r.IntN(3))) }
@@ -38,8 +40,12 @@ func randomPath(r *rand.Rand, depth int) *path {
 		}
 		return p
 	}
-	p := &path{op: "^///||{{{"[r.IntN(9)], left: randomPath(r, depth-1)}
+	p := &path{op: "^////||{{{[["[r.IntN(12)], left: randomPath(r, depth-1)}
 	switch p.op {
+	case '[':
+		if p.negated = r.IntN(2) == 0; r.IntN(2) == 0 {
+			p.name = node(r.IntN(2))
+		}
 	case '/', '|':
 		p.right = randomPath(r, depth-1)
 	case '{':
@@ -62,6 +68,8 @@ func (p *path) String() string {
 			members = append(members, "^"+name.String())
 		}
 		return "!(" + strings.Join(members, "|") + ")"
+	case '[':
+		return fmt.Sprintf("%s[%s %s]", map[bool]string{true: "!"}[p.negated], p.left, p.name)
 	case '^':
 		return fmt.Sprintf("^(%s)", p.left)
 	case '{':
@@ -132,6 +140,18 @@ func (p *path) evaluate(arcs []arc, terms []rdf.Term, inverted bool) relation {
 				result.add(a.from, a.to, 1)
 			}
 		}
+	case '[':
+		if p.holds == nil {
+			p.holds = map[rdf.Term]bool{}
+			for pair := range p.left.evaluate(arcs, terms, false) {
+				p.holds[pair[0]] = p.holds[pair[0]] || p.name.IsZero() || pair[1] == p.name
+			}
+		}
+		for _, t := range terms {
+			if _, name, onWalk := strings.Cut(t.Value(), " "); onWalk && p.holds[rdf.IRI(name)] != p.negated || !onWalk && p.holds[t] != p.negated {
+				result.add(t, t, 0)
+			}
+		}
 	case '^':
 		return p.left.evaluate(arcs, terms, !inverted)
 	case '|':
@@ -175,9 +195,9 @@ func (p *path) shortest(triples []rdf.Triple, start rdf.Term) map[rdf.Term]int {
 
 // matches reports whether the labels of a walk spell a word of the path.
 func (p *path) matches(walk []arc) bool {
-	terms, line := []rdf.Term{rdf.Blank("0")}, []arc{}
+	terms, line := []rdf.Term{rdf.Blank("0 " + node(0).Value())}, []arc{}
 	for i, a := range walk {
-		terms = append(terms, rdf.Blank(fmt.Sprint(i+1)))
+		terms = append(terms, rdf.Blank(fmt.Sprint(i+1, " ", a.to.Value())))
 		line = append(line, arc{terms[i], a.predicate, terms[i+1], a.inverse})
 	}
 	_, ok := p.evaluate(line, terms, false)[[2]rdf.Term{terms[0], terms[len(walk)]}]

@@ -28,6 +28,16 @@ func (m *nodeMap) find(node graph.ID) *nodeSlot {
 	}
 }
 
+// clear empties the map. It keeps its slots unless clearing them would cost more than filling them did.
+func (m *nodeMap) clear() {
+	if len(m.slots) > max(64, 16*m.size) {
+		m.slots = nil
+	} else if m.size > 0 {
+		clear(m.slots)
+	}
+	m.size = 0
+}
+
 func (m *nodeMap) get(node graph.ID) (visit uint32, ok bool) {
 	if m.size == 0 {
 		return 0, false

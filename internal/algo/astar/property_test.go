@@ -26,6 +26,8 @@ import (
 type slowGraph struct {
 	arcs    []arc
 	latency map[rdf.Term]time.Duration
+	page    int // if not 0, the most edges in one part
+	broken  rdf.Term
 	batch   int
 	run     *lookup.Run
 	lanes   [2]*slowLane
@@ -48,7 +50,15 @@ func (g *slowGraph) Open(run *lookup.Run) lookup.Session {
 }
 
 func (g *slowGraph) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
-	return append(tasks, lookup.Task{Ask: ask, Lane: g.lanes[ask.Node%2], Key: ask.Node})
+	return append(tasks, lookup.Task{Ask: ask, Lane: g.lanes[ask.Node%2], Key: ask.Node, Then: g.nextPage})
+}
+
+func (g *slowGraph) nextPage(ask lookup.Ask, r lookup.Result) []lookup.Task {
+	if g.page == 0 || len(r.Edges) < g.page {
+		return nil
+	}
+	ask.Part++
+	return g.Plan(nil, ask)
 }
 
 func (*slowGraph) Symmetric(graph.ID) bool                        { return true }
@@ -64,7 +74,7 @@ func (l *slowLane) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(i
 	l.lookUps++
 	l.most = max(l.most, l.flying)
 	for _, ask := range asks {
-		l.twice = l.twice || l.seen[ask.Node]&ask.Want != 0
+		l.twice = l.twice || ask.Part == 0 && l.seen[ask.Node]&ask.Want != 0
 		l.seen[ask.Node] |= ask.Want
 	}
 	l.mu.Unlock()
@@ -80,6 +90,13 @@ func (l *slowLane) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(i
 			if a.from == terms.Term(ask.Node) && l.run.Alphabet.Labels(ask.Want).Has(a.predicate, a.inverse) {
 				edges = append(edges, graph.Edge{From: ask.Node, Arc: graph.Arc{Predicate: terms.ID(a.predicate), To: terms.ID(a.to), Inverse: a.inverse}})
 			}
+		}
+		if first := int(ask.Part) * l.page; l.page > 0 {
+			edges = edges[first:min(first+l.page, len(edges))]
+		}
+		if terms.Term(ask.Node) == l.broken {
+			deliver(i, lookup.Result{Failed: true})
+			continue
 		}
 		deliver(i, lookup.Result{Edges: edges})
 	}
@@ -98,7 +115,12 @@ type found struct {
 func answers(t *testing.T, g *slowGraph, a *automaton.Automaton, workers int, o astar.Options) (all []found, stop ledger.Stop) {
 	view := expand.New(t.Context(), g, lookup.NewRun(product.Labels(a), &ledger.Ledger{}, workers))
 	defer view.Close()
-	s := astar.New(view, product.Bind(view, a), view.ID(node(0)), o)
+	// It starts elsewhere, so that what is left of that search would show.
+	s := astar.New(view, product.Bind(view, a), view.ID(node(workers%2)), o)
+	if workers%2 == 1 {
+		s.Next()
+		s.Reset(view.ID(node(0)))
+	}
 	var kept []astar.Answer
 	for {
 		answer, status := s.Next()
@@ -124,10 +146,10 @@ func answers(t *testing.T, g *slowGraph, a *automaton.Automaton, workers int, o 
 
 func TestAgainstNaiveEvaluator(t *testing.T) {
 	compared := 0
-	for seed := range uint64(500) {
+	for seed := range uint64(700) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		n := 2 + r.IntN(11)
-		g := &slowGraph{latency: map[rdf.Term]time.Duration{}, batch: 1 + r.IntN(4)}
+		g := &slowGraph{latency: map[rdf.Term]time.Duration{}, batch: 1 + r.IntN(4), page: r.IntN(3)}
 		var triples []rdf.Triple
 		for range 2*n + r.IntN(3*n) {
 			triples = append(triples, rdf.Triple{Subject: node(r.IntN(n)), Predicate: predicate(r), Object: node(r.IntN(n))})
@@ -150,6 +172,8 @@ func TestAgainstNaiveEvaluator(t *testing.T) {
 						o.Limit = 1 + r.IntN(5)
 					case 1:
 						o.MaxLength = 1 + r.IntN(4)
+					case 2:
+						o.LateEdges = r.IntN(2) == 0
 					}
 					g.most = 0
 					got, stop := answers(t, g, a, workers, o)
@@ -168,6 +192,47 @@ func TestAgainstNaiveEvaluator(t *testing.T) {
 	}
 }
 
+// Whatever a node that cannot be read holds, each answer must be one of the whole graph too.
+func TestNoAnswerRestsOnAGap(t *testing.T) {
+	withheld := 0
+	for seed := range uint64(500) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		var triples []rdf.Triple
+		for range 12 {
+			triples = append(triples, rdf.Triple{Subject: node(r.IntN(5)), Predicate: predicate(r), Object: node(r.IntN(5))})
+		}
+		p := &path{op: '/', left: randomPath(r, 1), right: &path{op: '[', negated: true, left: randomPath(r, 2)}}
+		g := &slowGraph{arcs: bothWays(triples), batch: 2, broken: node(1 + r.IntN(4))}
+		want := p.shortest(triples, node(0))
+		got, _ := answers(t, g, automaton.MustCompile(p.String()), 4, astar.Options{})
+		for _, f := range got {
+			if _, ok := want[f.node]; !ok {
+				t.Fatalf("seed %d, %s: %s is no answer", seed, p, f.node)
+			}
+		}
+		withheld += len(want) - len(got)
+	}
+	if withheld < 20 {
+		t.Errorf("the gaps hid only %d answers", withheld)
+	}
+}
+
+func TestALimitStopsThePaging(t *testing.T) {
+	g := star(1000, func(int) time.Duration { return 0 })
+	g.page = 10
+	if got, stop := answers(t, g, automaton.MustCompile("<urn:p>"), 16, astar.Options{Limit: 25}); len(got) != 25 || stop != ledger.StopLimit || g.lookUps != 3 {
+		t.Errorf("%d answers from %d pages, stopped by %q", len(got), g.lookUps, stop)
+	}
+}
+
+func TestATestPrunesBeforeAnythingBeyondIsRead(t *testing.T) {
+	g := star(10, func(int) time.Duration { return 0 })
+	// The start, its ten neighbours, and the leaf behind the one that passes.
+	if got, _ := answers(t, g, automaton.MustCompile("<urn:p>/[<urn:p> <urn:n13>]/<urn:p>/<urn:p>?"), 16, astar.Options{}); len(got) != 1 || g.lookUps != 12 {
+		t.Errorf("%d answers from %d look-ups", len(got), g.lookUps)
+	}
+}
+
 func judge(got []found, stop ledger.Stop, all map[rdf.Term]int, p *path, arcs []arc, o astar.Options) string {
 	want := maps.Clone(all)
 	maps.DeleteFunc(want, func(_ rdf.Term, length int) bool { return o.MaxLength > 0 && length > o.MaxLength })
@@ -181,7 +246,7 @@ func judge(got []found, stop ledger.Stop, all map[rdf.Term]int, p *path, arcs []
 	if len(got) < len(all) && stop == "" {
 		return "a partial result looks whole"
 	}
-	seen, ordered := map[rdf.Term]bool{}, o.Algorithm != astar.DFS && !o.AnyOrder
+	seen, ordered := map[rdf.Term]bool{}, o.Algorithm != astar.DFS && !o.AnyOrder && !o.LateEdges
 	for i, f := range got {
 		least, isAnswer := want[f.node]
 		at := node(0)

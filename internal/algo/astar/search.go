@@ -7,6 +7,9 @@
 // whatever order they end: a node reached again more cheaply is re-opened, and an
 // answer is held until nothing open or in flight could beat it. The three
 // algorithms differ only in the order in which they want their look-ups.
+//
+// A test in a path is a move of no length, and a node whose arcs come in pages stays
+// open until the last. Both count as open work, so neither weakens that guarantee.
 package astar
 
 import (
@@ -42,6 +45,8 @@ type Options struct {
 	Done <-chan struct{}
 	// Ledger, if set, is charged for the search's memory until Close.
 	Ledger *ledger.Ledger
+	// Tests, if set, is shared with other searches on the view, and is the caller's to close.
+	Tests *Tests
 
 	window int // tests narrow it
 }
@@ -68,18 +73,25 @@ type Search struct {
 	options Options
 
 	visits  []visit
-	best    []nodeMap              // by state, the cheapest visit of each node
-	inHand  minheap.Heap[struct{}] // open visits that need no look-up, by priority
-	early   minheap.Heap[struct{}] // the same, but for BFS, where they wait for their level
-	open    tally                  // open visits, in hand or not, by estimate
+	best    []nodeMap     // by state, the cheapest visit of each node
+	inHand  minheap.Queue // open visits that need no look-up, by priority
+	early   minheap.Queue // the same, but for BFS, where they wait for their level
+	open    tally         // open visits, in hand or not, by estimate
 	answers answers
 
 	// A look-up queued with the view costs some 250 bytes. So once the window is full,
 	// a visit less urgent than all those waits in the backlog, at 8.
 	queued      int
 	leastUrgent graph.Priority
-	backlog     minheap.Heap[struct{}]
+	backlog     minheap.Queue
 
+	tests  *Tests      // nil if the path has none
+	passed []Passed    // a visit that a test led to has its number here, from 1, as its origin
+	serves *evaluation // if the search is itself a test
+	unsure []uint32    // with late edges, the visits whose tests may yet turn out otherwise
+	quiet  bool        // those were tried again, and no edge has come since
+
+	base     uint32                  // the visits before the last Reset, so that their tokens stay apart
 	cursors  map[uint32]graph.Cursor // of the open visits that are expanded in part
 	gaps     bool                    // some node was not read whole
 	cursor   graph.Cursor
@@ -93,44 +105,48 @@ type Search struct {
 	unwatch  func()
 }
 
-// visit is a node in a state, and the last step of the way there. Only its phase
-// ever changes; a cheaper way is a new visit. So a witness, once handed out, stays
-// as it was.
-type visit struct {
-	node      graph.ID
-	predicate graph.ID
-	origin    graph.Origin
-	parent    uint32
-	length    uint32
-	state     uint16
-	ways      uint8 // other ways as short that were found while it waited, up to mostWays
-	inverse   bool
-	phase     phase
-}
-
-const mostWays = 7
-
-type phase uint8
-
-const (
-	closed phase = iota // nothing more to do: no way onward, or a cheaper visit took over
-	opened
-	queued // open, and waiting for its look-up
-	expanded
-	beyond // every answer through it would be longer than MaxLength
-)
-
 // New starts a search. It queues the first look-up, and waits for nothing.
 func New(view graph.View, machine *product.Machine, start graph.ID, o Options) *Search {
-	o.window = cmp.Or(o.window, window)
-	s := &Search{view: view, machine: machine, options: o, best: make([]nodeMap, len(machine.States))}
-	s.paged, _ = view.(graph.Paged)
-	s.answers = newAnswers(o.Limit)
-	if o.LateEdges {
-		s.unwatch = view.Watch(func(e graph.Edge) { s.late = append(s.late, e) })
-	}
-	s.reach(visit{node: start})
+	s := newSearch(view, machine, o)
+	s.Reset(start)
 	return s
+}
+
+func newSearch(view graph.View, machine *product.Machine, o Options) *Search {
+	o.window = cmp.Or(o.window, window)
+	s := &Search{view: view, machine: machine, options: o, best: make([]nodeMap, len(machine.States)), tests: o.Tests, closed: true}
+	s.paged, _ = view.(graph.Paged)
+	s.answers.limit = o.Limit
+	if s.tests == nil && machine.HasTests {
+		s.tests = NewTests(view, o)
+	}
+	return s
+}
+
+// Reset makes s a new search from another start, in the memory that it has. It may
+// come at any time, also after Close. The answers handed out so far stay valid.
+func (s *Search) Reset(start graph.ID) {
+	if s.closed && s.options.LateEdges {
+		s.unwatch = s.view.Watch(func(e graph.Edge) { s.late, s.quiet = append(s.late, e), false })
+	}
+	s.base += uint32(len(s.visits))
+	if s.answers.released == 0 {
+		s.visits = s.visits[:0]
+	} else if s.visits = s.visits[len(s.visits):]; cap(s.visits) < 8 {
+		s.visits = make([]visit, 0, min(2*s.base, 1024))
+	}
+	for i := range s.best {
+		s.best[i].clear()
+	}
+	s.inHand.Clear()
+	s.early.Clear()
+	s.backlog.Clear()
+	s.open.clear()
+	s.answers.clear()
+	s.passed, s.unsure, s.late, s.cursors = nil, nil, nil, nil
+	s.queued, s.leastUrgent, s.tooLong = 0, 0, 0
+	s.closed, s.gaps, s.quiet = false, false, false
+	s.reach(visit{node: start})
 }
 
 // Next returns the next answer, or says why there is none.
@@ -145,19 +161,19 @@ func (s *Search) Next() (Answer, Status) {
 		case len(s.late) > 0:
 			s.followLateEdges()
 		case s.inHand.Len() > 0:
-			priority, _ := s.inHand.Pop()
+			priority := s.inHand.Pop()
 			s.expand(s.visitOf(priority))
 		case s.backlog.Len() > 0 && s.queued < s.options.window:
-			priority, _ := s.backlog.Pop()
+			priority := s.backlog.Pop()
 			if i := s.visitOf(priority); s.visits[i].phase == opened {
 				s.ask(i)
 			}
 		case s.earlyIsDue():
-			priority, _ := s.early.Pop()
+			priority := s.early.Pop()
 			s.expand(s.visitOf(priority))
 		case s.open.total > 0:
 			return Answer{}, Blocked
-		default:
+		case !s.recheck():
 			return Answer{}, Done
 		}
 	}
@@ -178,7 +194,7 @@ func (s *Search) Held() int { return s.answers.visit.size - s.answers.released }
 // Stop returns the bound that has cut the search short, or "". It is for a search that is Done.
 func (s *Search) Stop() ledger.Stop {
 	switch {
-	case s.answers.full() && (s.open.total > 0 || s.Held() > 0 || len(s.late) > 0):
+	case s.answers.full() && (s.open.total > 0 || s.Held() > 0 || len(s.late)+len(s.unsure) > 0):
 		return ledger.StopLimit
 	case s.tooLong > 0:
 		return ledger.StopMaxLength
@@ -195,21 +211,35 @@ func (s *Search) Close() {
 	if !s.closed && s.unwatch != nil {
 		s.unwatch()
 	}
+	if s.tests != s.options.Tests {
+		s.tests.Close()
+		s.tests = NewTests(s.view, s.options)
+	}
 	s.closed = true
 	s.charge(0)
 }
 
+func (s *Search) token(i uint32) uint32 { return s.base + i }
+
+// waiting returns the visit for a token, if it still waits for its look-up.
+func (s *Search) waiting(token uint32) (i uint32, ok bool) {
+	i = token - s.base
+	return i, !s.closed && i < uint32(len(s.visits)) && s.visits[i].phase == queued
+}
+
 // Wants implements [graph.Listener].
 func (s *Search) Wants(token uint32) bool {
-	v := &s.visits[token]
-	return !s.closed && v.phase == queued && s.estimate(v) < s.answers.ceiling
+	i, ok := s.waiting(token)
+	return ok && s.estimate(&s.visits[i]) < s.answers.ceiling && (s.serves == nil || s.serves.wanted())
 }
 
 // Ready implements [graph.Listener].
 func (s *Search) Ready(token uint32) {
-	if v := &s.visits[token]; v.phase == queued {
-		s.unqueue(v)
-		s.inHand.Push(uint64(s.priority(token)), struct{}{})
+	if i, ok := s.waiting(token); ok {
+		s.unqueue(&s.visits[i])
+		if s.inHand.Push(uint64(s.priority(i))); s.serves != nil {
+			s.serves.wake()
+		}
 	}
 }
 
@@ -228,7 +258,7 @@ func (s *Search) release() Answer {
 	return Answer{
 		Node: v.node, Length: int(v.length),
 		Shortest: exact && s.unbeatable(int(v.length)) || int(v.length) == s.machine.States[0].Distance,
-		visits:   s.visits[:i+1],
+		visits:   s.visits[:i+1], passed: s.passed,
 	}
 }
 
@@ -243,217 +273,4 @@ func (s *Search) cancelled() bool {
 	default:
 		return false
 	}
-}
-
-// estimate is f: the least length of an answer that expanding v can lead to.
-// BFS goes without the heuristic.
-func (s *Search) estimate(v *visit) int {
-	if s.options.Algorithm == BFS {
-		return int(v.length) + 1
-	}
-	return int(v.length) + s.machine.States[v.state].Pathmax
-}
-
-func (s *Search) earlyIsDue() bool {
-	if s.early.Len() == 0 {
-		return false
-	}
-	priority, _ := s.early.Peek()
-	return s.estimate(&s.visits[s.visitOf(priority)]) <= s.open.least()
-}
-
-// priority orders the open visits. Its low half is the visit's number, so that ties
-// go in the order of the documents, and the number can be read back.
-func (s *Search) priority(i uint32) graph.Priority {
-	v := &s.visits[i]
-	switch s.options.Algorithm {
-	case BFS:
-		return graph.Priority(v.length)<<32 | graph.Priority(i)
-	case DFS:
-		return graph.Priority(^i)
-	}
-	// Among equal estimates the deeper goes first, which is what makes answers early.
-	f, h := min(s.estimate(v), 1<<24-1), min(s.machine.States[v.state].Pathmax, 1<<5-1)
-	return graph.Priority(f)<<40 | graph.Priority(h)<<35 | graph.Priority(mostWays-v.ways)<<32 | graph.Priority(i)
-}
-
-func (s *Search) visitOf(priority uint64) uint32 {
-	if s.options.Algorithm == DFS {
-		return ^uint32(priority)
-	}
-	return uint32(priority)
-}
-
-func (s *Search) expand(i uint32) {
-	v := &s.visits[i]
-	if v.phase != opened {
-		return
-	}
-	filter, more := s.machine.States[v.state].Filter, false
-	if s.paged == nil {
-		s.arcs = s.view.Arcs(s.arcs[:0], v.node, filter)
-	} else {
-		s.cursor = s.cursors[i]
-		s.arcs, more = s.paged.NextArcs(s.arcs[:0], v.node, filter, &s.cursor)
-	}
-	if more { // it stays open, so no answer that the rest could beat is let out
-		if s.cursors == nil {
-			s.cursors = map[uint32]graph.Cursor{}
-		}
-		s.cursors[i] = s.cursor
-	} else {
-		delete(s.cursors, i)
-		v.phase = expanded
-		s.open.remove(s.estimate(v))
-		s.gaps = s.gaps || !s.view.Complete(v.node, filter)
-	}
-	for _, arc := range s.arcs {
-		s.follow(i, arc)
-	}
-	if s.unbilled += 1 + len(s.arcs); s.unbilled >= 1024 {
-		s.charge(s.size())
-	}
-	if more && s.visits[i].phase == opened {
-		s.ask(i)
-	}
-}
-
-// size returns the bytes that the search holds. A visit has a place in the list, in a map and in a heap.
-func (s *Search) size() int64 {
-	return 24*int64(cap(s.visits)) + 32*int64(len(s.visits)) + 16*int64(cap(s.arcs))
-}
-
-func (s *Search) charge(size int64) {
-	s.options.Ledger.Charge(size - s.charged)
-	s.charged, s.unbilled = size, 0
-}
-
-// need is the view's Need for an open visit, or for the rest of its arcs.
-func (s *Search) need(i uint32, p graph.Priority) bool {
-	v := &s.visits[i]
-	if s.paged == nil {
-		return s.view.Need(v.node, s.machine.States[v.state].Filter, p, s, i)
-	}
-	return s.paged.NeedNext(v.node, s.machine.States[v.state].Filter, s.cursors[i], p, s, i)
-}
-
-func (s *Search) followLateEdges() {
-	// Following one can bring more: a look-up in hand is settled on the spot.
-	for n := 0; n < len(s.late); n++ {
-		e := s.late[n]
-		for state := range s.machine.States {
-			if i, ok := s.best[state].get(e.From); ok && s.visits[i].phase == expanded {
-				s.follow(i, e.Arc)
-			}
-		}
-	}
-	s.late = s.late[:0]
-}
-
-func (s *Search) follow(from uint32, arc graph.Arc) {
-	length, moves := s.visits[from].length+1, s.machine.States[s.visits[from].state].Moves
-	for m := range moves {
-		if moves[m].Takes(arc) {
-			s.reach(visit{
-				node: arc.To, predicate: arc.Predicate, origin: arc.Origin, inverse: arc.Inverse,
-				parent: from, length: length, state: uint16(moves[m].To),
-			})
-		}
-	}
-}
-
-// reach records v, unless a way as cheap is known.
-func (s *Search) reach(v visit) {
-	state, i := &s.machine.States[v.state], uint32(len(s.visits))
-	if state.Pathmax < 0 {
-		if state.Accepting && s.answers.offer(s.visits, &v, i) {
-			s.visits = append(s.visits, v)
-		}
-		return
-	}
-	known, existed := s.best[v.state].entry(v.node)
-	if old := *known; existed {
-		if s.visits[old].length == v.length {
-			s.promote(old)
-		}
-		// Without a bound on length DFS gains nothing from a cheaper way.
-		if s.visits[old].length <= v.length || s.options.Algorithm == DFS && s.options.MaxLength == 0 {
-			return
-		}
-		s.supersede(&s.visits[old])
-	}
-	*known = i
-	if state.Accepting {
-		s.answers.offer(s.visits, &v, i)
-	}
-	if s.options.MaxLength > 0 && int(v.length)+state.Pathmax > s.options.MaxLength {
-		v.phase = beyond
-		s.tooLong++
-		s.visits = append(s.visits, v)
-		return
-	}
-	v.phase = opened
-	s.open.add(s.estimate(&v))
-	s.visits = append(s.visits, v)
-	if priority := s.priority(i); s.keepsBack(priority) {
-		s.backlog.Push(uint64(priority), struct{}{})
-	} else {
-		s.ask(i)
-	}
-}
-
-// keepsBack sees to it that every look-up queued is more urgent than all in the backlog.
-func (s *Search) keepsBack(p graph.Priority) bool {
-	if s.backlog.Len() > 0 {
-		if next, _ := s.backlog.Peek(); uint64(p) > next {
-			return true
-		}
-	}
-	return s.queued >= s.options.window && p > s.leastUrgent
-}
-
-// promote counts another way, as short, to a visit that waits for its look-up. A
-// node that many lead to tends to lead to many, so among ties it goes first.
-func (s *Search) promote(i uint32) {
-	v := &s.visits[i]
-	if v.phase != queued || s.options.Algorithm != AStar || v.ways == mostWays {
-		return
-	}
-	v.ways++
-	if s.need(i, s.priority(i)) {
-		s.Ready(i)
-	}
-}
-
-// ask has the view look up the node of an open visit, unless it is in hand.
-func (s *Search) ask(i uint32) {
-	v := &s.visits[i]
-	switch priority := s.priority(i); {
-	case !s.need(i, priority):
-		v.phase = queued
-		s.queued++
-		s.leastUrgent = max(s.leastUrgent, priority)
-	case s.options.Algorithm == BFS:
-		s.early.Push(uint64(priority), struct{}{})
-	default:
-		s.inHand.Push(uint64(priority), struct{}{})
-	}
-}
-
-func (s *Search) unqueue(v *visit) {
-	if v.phase == queued {
-		v.phase = opened
-		s.queued--
-	}
-}
-
-func (s *Search) supersede(v *visit) {
-	switch v.phase {
-	case opened, queued:
-		s.open.remove(s.estimate(v))
-		s.unqueue(v)
-	case beyond:
-		s.tooLong--
-	}
-	v.phase = closed
 }
