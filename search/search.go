@@ -17,12 +17,14 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/ldwalk/ldwalk/automaton"
 	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/run"
+	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )
@@ -96,21 +98,34 @@ func Query(ctx context.Context, src source.Source, start rdf.Term, path *automat
 // bounds, its documents and its batches. The answers come start by start, and a start
 // that is listed twice counts once. The run fails only if no start can be read.
 func QueryEach(ctx context.Context, src source.Source, starts []rdf.Term, path *automaton.Automaton, o Options) *Run {
-	var q run.Question
+	var distinct []rdf.Term
 	seen := map[rdf.Term]bool{}
 	for _, start := range starts {
 		if !seen[start] {
-			seen[start], q.Named = true, append(q.Named, start)
+			seen[start], distinct = true, append(distinct, start)
 		}
 	}
+	var q run.Question
 	if len(starts) == 0 || seen[rdf.Term{}] || path == nil {
 		q.Invalid = errors.New("a query needs a start node and a path")
 	} else {
-		q.Labels = product.Labels(path)
+		q.Labels, q.Text = product.Labels(path), path.String()
+		q.Named = appendLiterals(slices.Clone(distinct), product.Tree(path))
 	}
 	r := &Run{}
 	handle.Set(r, run.New(ctx, run.NewWork(src, run.Options[Algorithm](o).Plain(), q), func(w *run.Work, yield func(Answer) bool) error {
-		return newDriver(w, path, yield).run(q.Named)
+		return newDriver(w, path, yield).run(distinct)
 	}))
 	return r
+}
+
+// appendLiterals appends those that the tests in a path look for.
+func appendLiterals(terms []rdf.Term, path *pathsyntax.Path) []rdf.Term {
+	if path.Term.Kind() == rdf.KindLiteral {
+		terms = append(terms, path.Term)
+	}
+	for _, sub := range path.Sub {
+		terms = appendLiterals(terms, sub)
+	}
+	return terms
 }

@@ -1,5 +1,7 @@
 package source
 
+import "slices"
+
 // Report says what a run took, and how far its result can be trusted. As JSON it
 // is what the command line's --report writes.
 type Report struct {
@@ -9,10 +11,12 @@ type Report struct {
 	Documents       int `json:"documents"`
 	EndpointQueries int `json:"endpoint_queries"`
 	// LabelRequests are those of Requests that were sent for labels alone.
-	LabelRequests int   `json:"label_requests,omitempty"`
-	CacheHits     int   `json:"cache_hits"`
-	Triples       int   `json:"triples"`
-	ElapsedMS     int64 `json:"elapsed_ms"`
+	LabelRequests int `json:"label_requests,omitempty"`
+	// WastedRows are those that endpoints were asked for ahead of the search, and that it never used.
+	WastedRows int   `json:"wasted_rows,omitempty"`
+	CacheHits  int   `json:"cache_hits"`
+	Triples    int   `json:"triples"`
+	ElapsedMS  int64 `json:"elapsed_ms"`
 
 	// Complete says that the run ran out of work, and read every source that it needed.
 	Complete bool `json:"complete"`
@@ -28,6 +32,14 @@ type Report struct {
 	Explanation string `json:"explanation,omitempty"`
 	// Error is the message of the error that failed the run.
 	Error string `json:"error,omitempty"`
+}
+
+// MayMissAnswers reports whether a note says that there may be more answers than the
+// sources would give, which can be so even if the run is Complete.
+func (r Report) MayMissAnswers() bool {
+	return slices.ContainsFunc(r.Notes, func(n Note) bool {
+		return n.Kind == InverseFromDocuments || n.Kind == InverseFromLiteral || n.Kind == DescribedElsewhere
+	})
 }
 
 // Gap is something that a run needed and could not read, or read only in part.

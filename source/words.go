@@ -28,6 +28,7 @@ const (
 	EndpointError  Reason = "endpoint-error"  // an endpoint's answer could not be used
 	BlankNode      Reason = "blank-node"      // an endpoint cannot be asked about it
 	WorkerLost     Reason = "worker-lost"     // every worker that took it died
+	UnreadPages    Reason = "unread-pages"    // it has more pages, and the options say not to read them
 	SourceError    Reason = "source-error"    // a program's own source failed, and named no reason
 )
 
@@ -43,6 +44,7 @@ const (
 	BackwardFromEndpoint NoteKind = "backward-from-endpoint"
 	NoLandmark           NoteKind = "no-landmark"
 	SharedBudget         NoteKind = "shared-budget"
+	DescribedElsewhere   NoteKind = "described-elsewhere"
 	SilentDocument       NoteKind = "silent-document"
 )
 

@@ -11,10 +11,10 @@ import (
 // Answer is a node that the path reaches. It is safe to keep, and to use on any goroutine.
 type Answer struct {
 	Node     graph.ID
+	Shortest bool // proven to be so, over what could be read
 	Length   int
-	Shortest bool    // proven to be so, over what could be read
 	visits   []visit // the last is the answer's own
-	passed   []Passed
+	passed   *[]Passed
 }
 
 // Path returns the witness, from the start to the answer.
@@ -38,7 +38,7 @@ func (a Answer) Path() []graph.Edge {
 func (a Answer) Passed() (all []Passed) {
 	for i := len(a.visits) - 1; i > 0; i = int(a.visits[i].parent) {
 		if v := &a.visits[i]; v.predicate == graph.None && v.origin != 0 {
-			all = append(all, a.passed[v.origin-1])
+			all = append(all, (*a.passed)[v.origin-1])
 		}
 	}
 	slices.Reverse(all)

@@ -60,6 +60,7 @@ func (s *Search) need(i uint32) bool {
 }
 
 func (s *Search) followLateEdges() {
+	before := len(s.visits)
 	// Following one can bring more: a look-up in hand is settled on the spot.
 	for n := 0; n < len(s.late); n++ {
 		e := s.late[n]
@@ -69,7 +70,7 @@ func (s *Search) followLateEdges() {
 			}
 		}
 	}
-	s.late = s.late[:0]
+	s.late, s.unordered = s.late[:0], s.unordered || len(s.visits) > before
 }
 
 func (s *Search) follow(from uint32, arc graph.Arc) {

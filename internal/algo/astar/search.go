@@ -35,8 +35,9 @@ const (
 type Options struct {
 	Algorithm Algorithm
 	AnyOrder  bool // never hold an answer
-	// LateEdges says that a node can gain edges after it was expanded. No answer
-	// is then held, or proven shortest.
+	// LateEdges says that any node can gain edges after it was expanded. No answer is
+	// then held, or proven shortest. Without it, that is so only once such an edge has
+	// led somewhere new.
 	LateEdges bool
 	Limit     int // answers; 0 for all
 	MaxLength int // 0 for any
@@ -86,23 +87,25 @@ type Search struct {
 	backlog     minheap.Queue
 
 	tests  *Tests      // nil if the path has none
-	passed []Passed    // a visit that a test led to has its number here, from 1, as its origin
+	passed *[]Passed   // a visit that a test led to has its number here, from 1, as its origin
 	serves *evaluation // if the search is itself a test
-	unsure []uint32    // with late edges, the visits whose tests may yet turn out otherwise
-	quiet  bool        // those were tried again, and no edge has come since
+	unsure []uint32    // the visits whose tests failed, which a late edge can change
+	quiet  bool        // no edge has come since those were tried
 
-	base     uint32                  // the visits before the last Reset, so that their tokens stay apart
-	cursors  map[uint32]graph.Cursor // of the open visits that are expanded in part
-	gaps     bool                    // some node was not read whole
-	cursor   graph.Cursor
-	charged  int64
-	unbilled int // arcs followed since the last charge
-	late     []graph.Edge
-	arcs     []graph.Arc
-	tooLong  int // visits that MaxLength keeps from being expanded
-	steps    uint
-	closed   bool
-	unwatch  func()
+	base      uint32                  // the visits before the last Reset, so that their tokens stay apart
+	cursors   map[uint32]graph.Cursor // of the open visits that are expanded in part
+	gaps      bool                    // some node was not read whole
+	cursor    graph.Cursor
+	charged   int64
+	unbilled  int // arcs followed since the last charge
+	late      []graph.Edge
+	arcs      []graph.Arc
+	tooLong   int // visits that MaxLength keeps from being expanded
+	steps     uint
+	closed    bool
+	unordered bool // late edges are expected, or one has led somewhere new
+	watch     func(graph.Edge)
+	unwatch   func()
 }
 
 // New starts a search. It queues the first look-up, and waits for nothing.
@@ -116,6 +119,7 @@ func newSearch(view graph.View, machine *product.Machine, o Options) *Search {
 	o.window = cmp.Or(o.window, window)
 	s := &Search{view: view, machine: machine, options: o, best: make([]nodeMap, len(machine.States)), tests: o.Tests, closed: true}
 	s.paged, _ = view.(graph.Paged)
+	s.watch = func(e graph.Edge) { s.late, s.quiet = append(s.late, e), false }
 	s.answers.limit = o.Limit
 	if s.tests == nil && machine.HasTests {
 		s.tests = NewTests(view, o)
@@ -126,9 +130,10 @@ func newSearch(view graph.View, machine *product.Machine, o Options) *Search {
 // Reset makes s a new search from another start, in the memory that it has. It may
 // come at any time, also after Close. The answers handed out so far stay valid.
 func (s *Search) Reset(start graph.ID) {
-	if s.closed && s.options.LateEdges {
-		s.unwatch = s.view.Watch(func(e graph.Edge) { s.late, s.quiet = append(s.late, e), false })
+	if s.closed {
+		s.unwatch = s.view.Watch(s.watch)
 	}
+	s.unordered = s.options.LateEdges
 	s.base += uint32(len(s.visits))
 	if s.answers.released == 0 {
 		s.visits = s.visits[:0]
@@ -145,7 +150,7 @@ func (s *Search) Reset(start graph.ID) {
 	s.answers.clear()
 	s.passed, s.unsure, s.late, s.cursors = nil, nil, nil, nil
 	s.queued, s.leastUrgent, s.tooLong = 0, 0, 0
-	s.closed, s.gaps, s.quiet = false, false, false
+	s.closed, s.gaps, s.quiet = false, false, !s.unordered
 	s.reach(visit{node: start})
 }
 
@@ -194,7 +199,7 @@ func (s *Search) Held() int { return s.answers.visit.size - s.answers.released }
 // Stop returns the bound that has cut the search short, or "". It is for a search that is Done.
 func (s *Search) Stop() ledger.Stop {
 	switch {
-	case s.answers.full() && (s.open.total > 0 || s.Held() > 0 || len(s.late)+len(s.unsure) > 0):
+	case s.answers.full() && (s.open.total > 0 || s.Held() > 0 || len(s.late) > 0 || !s.quiet && len(s.unsure) > 0):
 		return ledger.StopLimit
 	case s.tooLong > 0:
 		return ledger.StopMaxLength
@@ -208,7 +213,7 @@ func (s *Search) Complete() bool { return !s.gaps && s.Stop() == "" }
 
 // Close gives up the look-ups that the search has queued.
 func (s *Search) Close() {
-	if !s.closed && s.unwatch != nil {
+	if !s.closed {
 		s.unwatch()
 	}
 	if s.tests != s.options.Tests {
@@ -244,7 +249,7 @@ func (s *Search) Ready(token uint32) {
 }
 
 func (s *Search) holds() bool {
-	return !s.options.AnyOrder && !s.options.LateEdges && s.options.Algorithm != DFS
+	return !s.options.AnyOrder && !s.unordered && s.options.Algorithm != DFS
 }
 
 // unbeatable reports whether no open visit can lead to an answer shorter than length.
@@ -254,7 +259,7 @@ func (s *Search) release() Answer {
 	i := s.answers.release(s.visits)
 	v := &s.visits[i]
 	// DFS does not re-open, so a short estimate may never have been on record.
-	exact := !s.options.LateEdges && s.options.Algorithm != DFS
+	exact := !s.unordered && s.options.Algorithm != DFS
 	return Answer{
 		Node: v.node, Length: int(v.length),
 		Shortest: exact && s.unbeatable(int(v.length)) || int(v.length) == s.machine.States[0].Distance,

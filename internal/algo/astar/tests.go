@@ -191,30 +191,30 @@ func (s *Search) check(i uint32) {
 	}
 	v.phase = checked
 	s.open.remove(s.estimate(v))
-	switch {
-	case s.options.LateEdges && verdict != Yes && (!check.Negated || !s.quiet):
+	if verdict != Yes && (!check.Negated || verdict == Unknown || s.options.LateEdges && !s.quiet) {
 		s.unsure = append(s.unsure, i)
-	case verdict == Unknown:
-		s.gaps = true
-	case check.Negated == (verdict == No):
-		s.passed = append(s.passed, Passed{int(v.length), v.node, check.Test, check.Negated, s.tests.Why(check.Test, v.node)})
-		s.reach(visit{node: v.node, origin: graph.Origin(len(s.passed)), parent: i, length: v.length, state: uint16(check.To)})
+		s.gaps = s.gaps || verdict == Unknown
+		return
+	}
+	if check.Negated == (verdict == No) {
+		var passed []Passed // in a new header each time, since the answers that are out share the old ones
+		if s.passed != nil {
+			passed = *s.passed
+		}
+		s.passed = new(append(passed, Passed{int(v.length), v.node, check.Test, check.Negated, s.tests.Why(check.Test, v.node)}))
+		s.reach(visit{node: v.node, origin: graph.Origin(len(*s.passed)), parent: i, length: v.length, state: uint16(check.To)})
 	}
 }
 
-// recheck is for a search with late edges that has run out of work. A test that failed
-// is tried again if any edge has come since, and only now may a negated one be passed.
+// recheck is for a search that has run out of work. A test that failed is tried again if
+// an edge has come late. Where any may, a negated test can be passed only now.
 func (s *Search) recheck() bool {
 	if len(s.unsure) == 0 || s.quiet {
-		s.gaps = s.gaps || slices.ContainsFunc(s.unsure, func(i uint32) bool {
-			v := &s.visits[i]
-			return s.tests.of(s.checkOf(v).Test).settled[v.node] == Unknown
-		})
 		return false
 	}
 	s.tests.forget()
 	unsure := s.unsure
-	s.unsure, s.quiet = nil, true
+	s.unsure, s.quiet, s.unordered = nil, true, true
 	for _, i := range unsure {
 		s.visits[i].phase = opened
 		s.open.add(s.estimate(&s.visits[i]))

@@ -16,6 +16,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
+	"github.com/ldwalk/ldwalk/internal/minheap"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -34,8 +35,10 @@ type Expander struct {
 	charged  int64                    // bytes
 	pending  map[graph.ID]*pending
 	lanes    map[lookup.Lane]*lane
-	active   []*lane // those that may have something queued
-	watchers []*func(graph.Edge)
+	ready    minheap.Heap[*lane] // those that may be able to start a look-up, by priority
+	paused   minheap.Heap[*lane] // those that must wait, by the time since opened when they are due
+	opened   time.Time
+	watchers []*watcher
 	plan     []lookup.Task
 
 	flying   int   // look-ups started and not ended
@@ -75,7 +78,7 @@ type task struct {
 func New(ctx context.Context, src lookup.Source, run *lookup.Run) *Expander {
 	e := &Expander{
 		Names: run.Terms, run: run, session: src.Open(run),
-		broken: map[graph.ID]lookup.Mask{}, pending: map[graph.ID]*pending{}, lanes: map[lookup.Lane]*lane{}, idle: make(chan func()),
+		broken: map[graph.ID]lookup.Mask{}, pending: map[graph.ID]*pending{}, lanes: map[lookup.Lane]*lane{}, idle: make(chan func()), opened: time.Now(),
 	}
 	e.ctx, e.cancel = context.WithCancel(ctx)
 	e.post.signal = make(chan struct{}, 1)
@@ -173,8 +176,8 @@ func (e *Expander) keep(ask lookup.Ask, r lookup.Result) {
 		if edge.From == ask.Node && ask.Want&bit != 0 || e.store.node(edge.From).asked&bit == 0 {
 			continue
 		}
-		for _, watch := range e.watchers {
-			(*watch)(edge)
+		for _, w := range e.watchers {
+			w.tell(edge)
 		}
 		e.notified = true
 	}
@@ -274,10 +277,19 @@ func (e *Expander) charge() {
 
 // Watch implements [graph.View].
 func (e *Expander) Watch(f func(graph.Edge)) (stop func()) {
-	e.watchers = append(e.watchers, &f)
+	w := &watcher{f, len(e.watchers)}
+	e.watchers = append(e.watchers, w)
 	return func() {
-		e.watchers = slices.DeleteFunc(e.watchers, func(w *func(graph.Edge)) bool { return w == &f })
+		if last := len(e.watchers) - 1; w.place >= 0 {
+			e.watchers[w.place], e.watchers[last].place = e.watchers[last], w.place
+			e.watchers, w.place = e.watchers[:last], -1
+		}
 	}
+}
+
+type watcher struct {
+	tell  func(graph.Edge)
+	place int // in Expander.watchers, which may hold thousands; -1 once stopped
 }
 
 // Symmetric implements [graph.View].

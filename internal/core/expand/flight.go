@@ -136,6 +136,7 @@ func (e *Expander) end(f *flight, err error) error {
 	isThis := func(g *flight) bool { return g == f }
 	f.lane.flights = slices.DeleteFunc(f.lane.flights, isThis)
 	e.flying--
+	e.relist(f.lane)
 	e.post.mu.Lock()
 	e.post.flights = slices.DeleteFunc(e.post.flights, isThis)
 	e.post.mu.Unlock()

@@ -17,7 +17,10 @@ type lane struct {
 	queue   minheap.Heap[*group] // a group whose priority rose is in it more than once
 	queued  int                  // groups
 	flights []*flight            // oldest first
-	listed  bool                 // in Expander.active
+	// A lane may be in a heap more than once. Only the entry with this key counts.
+	listed   bool
+	listedAt graph.Priority // in Expander.ready, if listed
+	due      time.Duration  // in Expander.paused, or 0
 }
 
 // group is the tasks that share a lane and a key.
@@ -67,9 +70,7 @@ func (e *Expander) enqueue(g *group, p graph.Priority) {
 		}
 		g.state, g.priority = queued, p
 		l.queue.Push(uint64(p), g)
-		if !l.listed {
-			l.listed, e.active = true, append(e.active, l)
-		}
+		e.list(l, p)
 	}
 }
 
@@ -118,51 +119,96 @@ func (e *Expander) dispatch() (pause time.Duration, err error) {
 	return 0, nil
 }
 
-// choose returns the lane that gets the next worker, and its batch size.
-func (e *Expander) choose() (chosen *lane, batch int, pause time.Duration) {
-	type candidate struct {
-		lane     *lane
-		priority graph.Priority
-		batch    int
+// list sees to it that choose looks at l no later than at priority p.
+func (e *Expander) list(l *lane, p graph.Priority) {
+	if !l.listed || p < l.listedAt {
+		l.listed, l.listedAt = true, p
+		e.ready.Push(uint64(p), l)
 	}
-	var best, bestIdle candidate
-	now := time.Now()
-	e.active = slices.DeleteFunc(e.active, func(l *lane) bool {
-		g := e.head(l)
-		if g == nil {
-			l.listed = false
-			return true
-		}
-		if bestIdle.lane != nil && bestIdle.priority <= g.priority {
-			return false
-		}
-		c := l.Capacity()
-		if len(l.flights) >= c.Parallel {
-			return false
-		}
-		if len(l.flights) > 0 && l.queued < c.Batch {
-			c.Wait = max(c.Wait, straggler-now.Sub(l.flights[len(l.flights)-1].started))
-		}
-		if c.Wait > 0 {
-			if pause == 0 || c.Wait < pause {
-				pause = c.Wait
-			}
-			return false
-		}
-		if best.lane == nil || g.priority < best.priority {
-			best = candidate{l, g.priority, c.Batch}
-		}
-		if len(l.flights) == 0 {
-			bestIdle = candidate{l, g.priority, c.Batch}
-		}
-		return false
-	})
+}
+
+// relist is list for a lane that may have come free.
+func (e *Expander) relist(l *lane) {
+	if l.queue.Len() > 0 {
+		p, _ := l.queue.Peek()
+		e.list(l, graph.Priority(p))
+	}
+}
+
+// choose returns the lane that gets the next worker, and its batch size. With none,
+// it returns the time until one is due, or 0. It takes no time in the number of lanes.
+func (e *Expander) choose() (chosen *lane, batch int, pause time.Duration) {
+	now := time.Since(e.opened)
+	e.nextDue(now)
+	chosen, batch = e.nextReady(now)
+	if chosen == nil {
+		return nil, 0, e.nextDue(now)
+	}
 	// The last worker goes to a lane that has none, so that one host which stalls
 	// cannot hold them all. By the time that it is known to be slow it would be too late.
-	if e.flying-e.parked == e.run.Workers-1 && bestIdle.lane != nil {
-		best = bestIdle
+	seen := []*lane{chosen}
+	for last := chosen; e.flying-e.parked == e.run.Workers-1 && len(last.flights) > 0; {
+		var size int
+		if last, size = e.nextReady(now); last == nil {
+			break
+		}
+		if seen = append(seen, last); len(last.flights) == 0 {
+			chosen, batch = last, size
+		}
 	}
-	return best.lane, best.batch, pause
+	for _, l := range seen {
+		e.relist(l)
+	}
+	return chosen, batch, 0
+}
+
+// nextDue lists the lanes whose wait is over, and returns the time until the next, or 0.
+func (e *Expander) nextDue(now time.Duration) time.Duration {
+	for ; e.paused.Len() > 0; e.paused.Pop() {
+		key, l := e.paused.Peek()
+		if l.due != time.Duration(key) {
+			continue
+		}
+		if l.due > now && e.head(l) != nil {
+			return l.due - now
+		}
+		l.due = 0
+		e.relist(l)
+	}
+	return 0
+}
+
+// nextReady takes the most urgent lane that can start a look-up off the list. One that
+// is full is listed again when a look-up ends.
+func (e *Expander) nextReady(now time.Duration) (_ *lane, batch int) {
+	for e.ready.Len() > 0 {
+		key, l := e.ready.Pop()
+		if !l.listed || uint64(l.listedAt) != key {
+			continue
+		}
+		l.listed = false
+		g := e.head(l)
+		if g == nil {
+			continue
+		}
+		if uint64(g.priority) != key {
+			e.list(l, g.priority)
+			continue
+		}
+		c := l.Capacity()
+		if len(l.flights) > 0 && l.queued < c.Batch {
+			c.Wait = max(c.Wait, straggler-time.Since(l.flights[len(l.flights)-1].started))
+		}
+		switch due := now + c.Wait; {
+		case len(l.flights) >= c.Parallel:
+		case c.Wait <= 0:
+			return l, c.Batch
+		case l.due == 0 || due < l.due:
+			l.due = due
+			e.paused.Push(uint64(due), l)
+		}
+	}
+	return nil, 0
 }
 
 // start sends out the most urgent groups of l. Those that came into hand while

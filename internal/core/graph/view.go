@@ -77,8 +77,9 @@ type View interface {
 	Wait(ctx context.Context) error
 
 	// Watch has f called from Wait with each edge that turns up for a node after
-	// that node was in hand, until stop is called. That happens only where every
-	// document is trusted about every node. The edge may be known already.
+	// that node was in hand, until stop is called. That happens where every document
+	// is trusted about every node, or a node is described by those that it is met in. The
+	// edge may be known already.
 	Watch(f func(Edge)) (stop func())
 
 	// Symmetric reports whether the arcs that leave node mirror all the arcs

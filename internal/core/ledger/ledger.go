@@ -61,6 +61,7 @@ type Ledger struct {
 
 	Requests        atomic.Int64 // HTTP requests sent; add to it through Spend
 	LabelRequests   atomic.Int64 // those of them that were for labels alone
+	WastedRows      atomic.Int64 // asked for ahead of the search, and never used
 	Documents       atomic.Int64 // documents read, from the network or a cache
 	EndpointQueries atomic.Int64
 	CacheHits       atomic.Int64

@@ -34,9 +34,11 @@ type Local interface {
 
 // Account is what requests are charged to.
 type Account struct {
-	Ledger *ledger.Ledger
-	Named  []string      // IRIs that the user named, whose origins may be private
-	Slots  chan struct{} // holds a token for each request in flight
+	Ledger    *ledger.Ledger
+	Named     []string      // IRIs that the user named, whose origins may be private
+	Slots     chan struct{} // holds a token for each request in flight
+	Untrusted bool          // the question is a stranger's
+	Question  string        // tells this run from others in a recording
 }
 
 // NewAccount returns an account with at most the given number of requests in flight.
@@ -51,6 +53,20 @@ type Run struct {
 	Alphabet  *Alphabet  // every label that the run can ask for
 	Workers   int        // the most look-ups in flight
 	ReadAhead *ReadAhead // nil unless the question can use it
+
+	Literals []rdf.Term // those that the question names
+	// SubjectTypes says, by predicate, that the question has a use for an inverse step
+	// only if the subject has one of these types.
+	SubjectTypes map[rdf.Term][]rdf.Term
+	// KeepToDocuments says that an endpoint is not to stand in for a document just to save time.
+	KeepToDocuments bool
+	// Batched says that the run wants a little about many nodes, so an endpoint that is
+	// known for a node is asked in place of its document.
+	Batched bool
+	// Overhear, if set, is told of each document that is parsed, and of the node that it
+	// was fetched for. It returns a function for all its triples, wanted or not, and one
+	// to call at the end. It is called from any goroutine.
+	Overhear func(node rdf.Term, url string) (each func(rdf.Triple), done func())
 
 	// A source sets these as it is opened.
 	LateEdges bool // a node can gain edges after it was read
@@ -144,7 +160,7 @@ type Result struct {
 	Failed bool
 	// Partial says that some of it was read, with a gap for the rest.
 	Partial bool
-	// Aside says that the look-up was not about the node, and only tells what to ask next.
+	// Aside says that the look-up only tells what to ask next, so that it counts neither as read nor as failed.
 	Aside bool
 }
 

@@ -18,6 +18,7 @@ func (w *Work) Report() source.Report {
 		Answers:         int(w.Ledger.Answers.Load()),
 		Requests:        int(w.Ledger.Requests.Load()),
 		LabelRequests:   int(w.Ledger.LabelRequests.Load()),
+		WastedRows:      int(w.Ledger.WastedRows.Load()),
 		Documents:       int(w.Ledger.Documents.Load()),
 		EndpointQueries: int(w.Ledger.EndpointQueries.Load()),
 		CacheHits:       int(w.Ledger.CacheHits.Load()),

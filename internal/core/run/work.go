@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/option"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )
@@ -21,6 +23,9 @@ import (
 type Question struct {
 	Labels graph.Labels // all that it can follow
 	Named  []rdf.Term   // the nodes that it names, as the user wrote them
+	// Text is the rest of the question, in any stable form. A recording tells runs apart by it.
+	Text         string
+	SubjectTypes map[rdf.Term][]rdf.Term // as in lookup.Run
 	// Hinted says that it follows incoming links only as hints, so that missing ones weaken nothing.
 	Hinted bool
 	// ReadAhead, if set, lets the sources that can search several hops do so.
@@ -37,6 +42,8 @@ type Work struct {
 	Ledger   *ledger.Ledger
 	// Life, if set before the run starts, ends it with its cause: the engine's closing.
 	Life context.Context
+	// Prepare, if set before the run starts, is called before the sources are opened.
+	Prepare func(*lookup.Run)
 
 	// These are set while the run's produce function is running, and are for it alone.
 	Ctx     context.Context
@@ -101,17 +108,34 @@ func (w *Work) open() {
 		w.View = local.View()
 		return
 	}
-	run := lookup.NewRun(w.Question.Labels, w.Ledger, option.Bound(w.Options.Workers, defaults.Workers))
-	for _, node := range w.Question.Named {
-		if node.Kind() == rdf.KindIRI && !w.Options.Untrusted {
+	w.Lookups = w.NewLookups()
+	w.expander = expand.New(w.Ctx, w.Source, w.Lookups)
+	w.View = w.expander
+}
+
+// NewLookups returns what sources share in the run. A run on a local graph has none
+// of its own, and needs one only to send a request.
+func (w *Work) NewLookups() *lookup.Run {
+	q, o := &w.Question, w.Options
+	run := lookup.NewRun(q.Labels, w.Ledger, option.Bound(o.Workers, defaults.Workers))
+	var names []string
+	for _, node := range q.Named {
+		if node.Kind() == rdf.KindLiteral {
+			run.Literals = append(run.Literals, node)
+		} else if node.Kind() == rdf.KindIRI && !o.Untrusted {
 			run.Named = append(run.Named, node.Value())
 		}
+		names = append(names, weburl.Redact(node.Key()))
 	}
-	if run.ReadAhead = w.Question.ReadAhead; run.ReadAhead != nil {
+	run.Untrusted, run.SubjectTypes = o.Untrusted, q.SubjectTypes
+	run.Question = fmt.Sprintln(q.Text, names, cmp.Or(o.Algorithm, "astar"), o.AnyOrder, o.Limit, o.MaxLength, o.MaxTriples, w.Ledger.MaxRequests, o.Timeout, o.MaxMemory)
+	if run.ReadAhead = q.ReadAhead; run.ReadAhead != nil {
 		run.ReadAhead.Alphabet = run.Alphabet
 	}
-	w.Lookups, w.expander = run, expand.New(w.Ctx, w.Source, run)
-	w.View = w.expander
+	if w.Prepare != nil {
+		w.Prepare(run)
+	}
+	return run
 }
 
 func (w *Work) finish(parent context.Context, err error) error {
