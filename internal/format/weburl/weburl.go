@@ -20,7 +20,7 @@ func IsWeb(iri string) bool {
 }
 
 // ParseURL returns the URL that goes on the wire for an http or https IRI. It has
-// no fragment, credentials or default port, its host is in lower-case ASCII, and
+// no fragment, credentials, dot segments or default port, its host is in lower-case ASCII, and
 // of the rest only what HTTP cannot carry is percent-encoded.
 func ParseURL(iri string) (*url.URL, error) {
 	scheme, host, path, ok := splitPlain(iri)
@@ -57,7 +57,7 @@ func splitPlain(iri string) (scheme, host, path string, ok bool) {
 		return "", "", "", false
 	}
 	name, port, hasPort := strings.Cut(rest[:slash], ":")
-	ok = name != "" && plainName(name) && plainPath(rest[slash:]) &&
+	ok = name != "" && plainName(name) && plainPath(rest[slash:]) && !mayHaveDots(rest[slash:]) &&
 		(!hasPort || port != "" && port != "80" && port != "443" && strings.Trim(port, "0123456789") == "")
 	return scheme, rest[:slash], rest[slash:], ok
 }
@@ -91,22 +91,53 @@ func startsEscape(s string) bool { return len(s) > 2 && isHex(s[1]) && isHex(s[2
 func parseAny(iri string) (*url.URL, error) {
 	scheme, rest, ok := strings.Cut(iri, "://")
 	if !ok || !IsWeb(iri) {
-		return nil, fmt.Errorf("%q is not an http or https URL", Redact(iri))
+		return nil, fmt.Errorf("%q is not an http or https URL", MaskKeys(Redact(iri)))
 	}
 	authority, rest := cutAuthority(rest)
 	authority = authority[strings.LastIndexByte(authority, '@')+1:]
 	rest, _, _ = strings.Cut(rest, "#")
-	u, err := url.Parse(scheme + "://" + authority + encode(rest))
+	u, err := url.Parse(scheme + "://" + authority + removeDots(encode(rest)))
 	if err == nil {
 		err = normaliseHost(u)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%q is not a usable URL: %w", Redact(iri), cmp.Or(errors.Unwrap(err), err))
+		return nil, fmt.Errorf("%q is not a usable URL: %w", MaskKeys(Redact(iri)), cmp.Or(errors.Unwrap(err), err))
 	}
 	if u.Path == "" {
 		u.Path = "/"
 	}
 	return u, nil
+}
+
+func mayHaveDots(path string) bool {
+	return strings.Contains(path, "/.") || strings.Contains(path, "/%2")
+}
+
+var escapedDots = strings.NewReplacer("%2e", ".", "%2E", ".")
+
+// removeDots resolves the segments . and .. in a path with its query (RFC 3986, 5.2.4),
+// escaped or not. A server would, and robots.txt and mirrors must see the path that it does.
+func removeDots(target string) string {
+	path, _, _ := strings.Cut(target, "?")
+	if !mayHaveDots(path) {
+		return target
+	}
+	var kept []string
+	segments := strings.Split(path[1:], "/")
+	for i, segment := range segments {
+		dots := escapedDots.Replace(segment)
+		if dots != "." && dots != ".." {
+			kept = append(kept, segment)
+			continue
+		}
+		if dots == ".." && len(kept) > 0 {
+			kept = kept[:len(kept)-1]
+		}
+		if i == len(segments)-1 {
+			kept = append(kept, "")
+		}
+	}
+	return "/" + strings.Join(kept, "/") + target[len(path):]
 }
 
 func cutAuthority(s string) (authority, rest string) {

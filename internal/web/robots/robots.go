@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// maxSize is the part of a file that is read: the 500 KiB that the RFC asks for.
-const maxSize = 500 << 10
+// MaxSize is the part of a file that is read: the 500 KiB that the RFC asks for.
+const MaxSize = 500 << 10
 
 // Rules is what a file says to one crawler. The zero Rules allows everything.
 type Rules struct {
@@ -20,6 +20,7 @@ type Rules struct {
 
 type rule struct {
 	parts    []string // what stands between the wildcards
+	decoded  []string // the same, with delimiters unescaped
 	anchored bool     // it ends in $
 	length   int
 	allow    bool
@@ -28,8 +29,8 @@ type rule struct {
 // Parse returns the rules of all groups that name the product token, or, if there
 // is none, of all groups for "*".
 func Parse(file []byte, token string) Rules {
-	if len(file) > maxSize {
-		file = file[:bytes.LastIndexAny(file[:maxSize], "\r\n")+1]
+	if len(file) > MaxSize {
+		file = file[:bytes.LastIndexAny(file[:MaxSize], "\r\n")+1]
 	}
 	var (
 		named, anyone            Rules
@@ -84,6 +85,7 @@ func (r *Rules) add(key, value string) {
 		added.parts[i] = normalise(part)
 		added.length += len(added.parts[i])
 	}
+	added.decoded = strings.Split(decodeDelimiters(strings.Join(added.parts, "*")), "*")
 	r.rules = append(r.rules, added)
 }
 
@@ -94,9 +96,11 @@ func (r *Rules) Empty() bool { return len(r.rules) == 0 }
 // that matches decides, and Allow wins a tie.
 func (r *Rules) Allows(path string) bool {
 	path = normalise(path)
+	decoded := decodeDelimiters(path)
 	allowed, longest := true, -1
 	for _, candidate := range r.rules {
-		if (candidate.length > longest || candidate.length == longest && candidate.allow) && candidate.matches(path) {
+		if (candidate.length > longest || candidate.length == longest && candidate.allow) &&
+			(matches(candidate.parts, candidate.anchored, path) || matches(candidate.decoded, candidate.anchored, decoded)) {
 			allowed, longest = candidate.allow, candidate.length
 		}
 	}
@@ -104,18 +108,18 @@ func (r *Rules) Allows(path string) bool {
 }
 
 // matches takes each part at its first occurrence, which never needs undoing.
-func (r rule) matches(path string) bool {
-	path, ok := strings.CutPrefix(path, r.parts[0])
-	for i, part := range r.parts[1:] {
+func matches(parts []string, anchored bool, path string) bool {
+	path, ok := strings.CutPrefix(path, parts[0])
+	for i, part := range parts[1:] {
 		if !ok {
 			return false
 		}
-		if r.anchored && i == len(r.parts)-2 {
+		if anchored && i == len(parts)-2 {
 			return strings.HasSuffix(path, part)
 		}
 		_, path, ok = strings.Cut(path, part)
 	}
-	return ok && (!r.anchored || path == "")
+	return ok && (!anchored || path == "")
 }
 
 // normalise gives the spellings of one path a single form: unreserved characters
@@ -136,6 +140,28 @@ func normalise(s string) string {
 		} else {
 			b = append(b, c)
 		}
+	}
+	return string(b)
+}
+
+// decodeDelimiters undoes, in a normalised path, the escapes of reserved characters, which
+// RFC 9309 (2.2.2) compares as equal to the characters. Before the query, an escaped / or ?
+// stays, since it would name another path.
+func decodeDelimiters(s string) string {
+	if !strings.Contains(s, "%") {
+		return s
+	}
+	b, reserved := make([]byte, 0, len(s)), "/?:@[]!&'()+,;="
+	query := strings.IndexByte(s, '?')
+	for i := 0; i < len(s); i++ {
+		c := s[i]
+		if c == '%' && i+2 < len(s) {
+			n, _ := strconv.ParseUint(s[i+1:i+3], 16, 8)
+			if at := strings.IndexByte(reserved, byte(n)); at >= 2 || at >= 0 && query >= 0 && i > query {
+				c, i = byte(n), i+2
+			}
+		}
+		b = append(b, c)
 	}
 	return string(b)
 }

@@ -23,7 +23,7 @@ func TestAllows(t *testing.T) {
 		// The shape of Wikidata's: the data URL is allowed, but not the redirect before it.
 		{"User-agent: *\nDisallow: /wiki/Special:\nAllow: /wiki/Special:EntityData/*.", "/wiki/Special:EntityData/Q1.ttl", "/wiki/Special:EntityData/Q1"},
 		{"User-agent: *\nDisallow: /" + strings.Repeat("*a", 200) + "b", "/" + strings.Repeat("a", 2000), ""},
-		{"User-agent: *\nDisallow: /a\n" + strings.Repeat("#", maxSize-40) + "\nDisallow: /cut-in-the-middle", "/c /cut", "/a"},
+		{"User-agent: *\nDisallow: /a\n" + strings.Repeat("#", MaxSize-40) + "\nDisallow: /cut-in-the-middle", "/c /cut", "/a"},
 	} {
 		rules := Parse([]byte(c.file), "ldwalk")
 		for want, paths := range map[bool]string{true: c.allowed, false: c.refused} {
