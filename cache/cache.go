@@ -39,7 +39,7 @@ type Options struct {
 
 // Cache is safe for concurrent use, also by several clients.
 type Cache struct {
-	hidden // a func(client.Config) client.Store
+	hidden // a func(*client.Config) client.Store
 	store  *store
 }
 
@@ -58,8 +58,9 @@ func Open(o Options) (*Cache, error) {
 		return nil, err
 	}
 	c := &Cache{store: s}
-	handle.Set(c, func(config client.Config) client.Store {
-		return &layer{settings{o, config.UserAgent, config.MaxBody, time.Now}, s}
+	handle.Set(c, func(config *client.Config) client.Store {
+		config.MaxAge = o.MaxAge
+		return &layer{settings{o, config.UserAgent, config.MaxBody, config.Keys, time.Now}, s}
 	})
 	return c, nil
 }

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"net/http"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/core/handle"
@@ -31,9 +32,26 @@ func NewLayer(s Settings) (*Layered, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := handle.Get[func(client.Config) client.Store](c)(client.Config{UserAgent: s.UserAgent, MaxBody: s.MaxBody}).(*layer)
+	l := handle.Get[func(*client.Config) client.Store](c)(&client.Config{UserAgent: s.UserAgent, MaxBody: s.MaxBody}).(*layer)
 	if s.Now != nil {
 		l.options.Now = s.Now
 	}
 	return &Layered{l, c}, nil
+}
+
+// Remember keeps a value from a response that says nothing of its freshness, unless a Cache-Control is given.
+func (l *Layered) Remember(key string, value []byte, cacheControl ...string) {
+	l.layer.Remember(key, value, (&client.Response{Born: l.options.Now(), Header: http.Header{"Cache-Control": cacheControl}}).Freshness())
+}
+
+// Recall leaves out whether the value is stale.
+func (l *Layered) Recall(key string) ([]byte, bool) {
+	value, _, ok := l.layer.Recall(key)
+	return value, ok
+}
+
+// Staleness returns what a note on the value would say.
+func (l *Layered) Staleness(key string) string {
+	_, stale, _ := l.layer.Recall(key)
+	return stale
 }

@@ -24,29 +24,45 @@ type settings struct {
 	Options
 	UserAgent string // what the layers below send, for Vary
 	MaxBody   int64  // as in client.Config, so that a hit is refused where a fetch would be
+	Keys      *client.Keys
 	Now       func() time.Time
 }
 
-// Recall implements [client.Memo].
-func (c *layer) Recall(key string) ([]byte, bool) {
+// Recall implements [client.Values].
+func (c *layer) Recall(key string) (value []byte, stale string, ok bool) {
 	e := c.load(memoName(key))
-	if e == nil || !c.options.Offline && !c.fresh(e) {
-		return nil, false
+	if e == nil {
+		return nil, "", false
 	}
-	return e.body, true
+	switch f, now := e.freshness(), c.options.Now(); {
+	case f.Usable(now, c.options.MaxAge):
+		if f.Overdue(now) {
+			stale = e.staleness(withinMaxAge)
+		}
+	case c.options.Offline:
+		stale = e.staleness("offline")
+	default:
+		return nil, "", false
+	}
+	return e.body, stale, true
 }
 
-// Remember implements [client.Memo].
-func (c *layer) Remember(key string, value []byte) {
-	if c.options.Offline {
-		return // it was worked out from what may be old, and must not pass for new
-	}
-	name := memoName(key)
-	// A warm run learns the same things again, and should not have to write.
-	if old := c.load(name); old != nil && c.fresh(old) && bytes.Equal(old.body, value) {
+// Remember implements [client.Values].
+func (c *layer) Remember(key string, value []byte, f client.Freshness) {
+	if c.options.Offline || f == (client.Freshness{}) {
 		return
 	}
-	c.save(name, &entry{born: c.options.Now(), body: value})
+	name := memoName(key)
+	switch old := c.load(name); {
+	case f.NoStore && old != nil:
+		c.store.put(name, nil)
+	case f.NoStore:
+	default:
+		// A warm run learns the same things again, and should not have to write.
+		if e := valueEntry(value, f); old == nil || !old.born.Equal(e.born) || !bytes.Equal(old.body, value) {
+			c.save(name, e)
+		}
+	}
 }
 
 func memoName(key string) name { return nameOf("memo\n" + key) }
@@ -61,6 +77,15 @@ func responseName(req *client.Request) name {
 }
 
 func (c *layer) load(n name) *entry { return decode(c.store.get(n)) }
+
+// stored returns the response to a request that has the given name, or nil.
+func (c *layer) stored(n name) *entry {
+	e := c.load(n)
+	if e == nil || e.agent != "" && e.agent != c.options.UserAgent {
+		return nil
+	}
+	return e
+}
 
 func (c *layer) save(n name, e *entry) { c.store.put(n, e.encode(n)) }
 
@@ -86,12 +111,12 @@ func offline(req *client.Request) error {
 
 func (c *layer) exchange(ctx context.Context, next client.Exchanger, req *client.Request) (*client.Response, error) {
 	name := responseName(req)
-	old := c.load(name)
-	if old != nil && old.agent != "" && old.agent != c.options.UserAgent {
-		old = nil
-	}
+	old := c.stored(name)
 	switch {
-	case old != nil && c.fresh(old):
+	case old != nil && c.fresh(old) && (c.options.Offline || c.leadsOn(req, old)):
+		if c.options.MaxAge > 0 && old.freshness().Overdue(c.options.Now()) {
+			return c.stale(req, old, withinMaxAge)
+		}
 		return c.hit(req, old)
 	case old != nil && c.options.Offline:
 		return c.stale(req, old, "offline")
@@ -101,7 +126,7 @@ func (c *layer) exchange(ctx context.Context, next client.Exchanger, req *client
 
 	sent := c.options.Now()
 	resp, err := next.Exchange(ctx, conditional(req, old))
-	if why := client.AsError(err); why != nil && down(why.Reason) && old != nil && old.mayStandIn() {
+	if why := client.AsError(err); why != nil && down(why.Reason) && old != nil && !old.freshness().MustRevalidate {
 		return c.stale(req, old, string(why.Reason))
 	}
 	if err != nil {
@@ -109,7 +134,7 @@ func (c *layer) exchange(ctx context.Context, next client.Exchanger, req *client
 	}
 	if resp.Status == http.StatusNotModified && old != nil {
 		updated := c.newEntry(req, old.updatedBy(resp), sent)
-		if storable(updated) {
+		if storable(req, updated) {
 			c.save(name, updated)
 		} else {
 			c.store.put(name, nil)
@@ -118,11 +143,11 @@ func (c *layer) exchange(ctx context.Context, next client.Exchanger, req *client
 	}
 
 	switch e := c.newEntry(req, resp, sent); {
-	case storable(e) && resp.Status/100 == 2:
+	case storable(req, e) && resp.Status/100 == 2:
 		offered := *resp
 		offered.Keep = sync.OnceFunc(func() { c.save(name, e) })
 		return &offered, nil
-	case storable(e):
+	case storable(req, e):
 		e.body = nil
 		c.save(name, e)
 	case old != nil && storedStatus(resp.Status):
@@ -162,14 +187,21 @@ func (c *layer) hit(req *client.Request, e *entry) (*client.Response, error) {
 		return nil, err
 	}
 	req.Account.Ledger.CacheHits.Add(1)
-	return &client.Response{Status: e.status, Header: e.header, Body: e.body, Private: e.private}, nil
+	return e.response(), nil
 }
 
 func (c *layer) stale(req *client.Request, e *entry, why string) (*client.Response, error) {
 	resp, err := c.hit(req, e)
 	if err == nil {
 		resp.Header.Set("Cache-Status", client.StaleStatus)
-		req.Account.Ledger.Note(source.Stale, fmt.Sprintf("%s, from %s (%s)", req.URL, e.born.UTC().Format("2006-01-02 15:04 MST"), why))
+		req.Account.Ledger.Note(source.Stale, c.options.Keys.Mask(req.URL.String())+", "+e.staleness(why))
 	}
 	return resp, err
+}
+
+// withinMaxAge is why something is used after the lifetime that its server gave.
+const withinMaxAge = "within the greatest age that you set"
+
+func (e *entry) staleness(why string) string {
+	return fmt.Sprintf("from %s (%s)", e.born.UTC().Format("2006-01-02 15:04 MST"), why)
 }

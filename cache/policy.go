@@ -4,49 +4,21 @@ import (
 	"maps"
 	"net/http"
 	"strconv"
-	"strings"
 	"time"
-
-	"github.com/pquerna/cachecontrol/cacheobject"
 
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
-const (
-	// defaultLifetime is for the many publishers who say nothing of freshness.
-	defaultLifetime = time.Hour
-	// missingLifetime bounds how long a 404 hides a document that has since been published.
-	missingLifetime = 10 * time.Minute
-	// robotsLifetime is the bound of RFC 9309, 2.4.
-	robotsLifetime = 24 * time.Hour
-)
-
-func varies(header http.Header, on string) bool {
-	for _, field := range client.FieldList(header, "Vary") {
-		if strings.EqualFold(field, on) {
-			return true
-		}
-	}
-	return false
-}
-
 // newEntry returns the entry for the response to a request that left at the time sent.
-//
-// Its age is the corrected_age_value of RFC 9111, 4.2.3. That leaves Date out, so a
-// server whose clock is wrong can still be cached.
 func (c *layer) newEntry(req *client.Request, resp *client.Response, sent time.Time) *entry {
 	e := &entry{
-		born: sent, status: resp.Status, header: client.Impersonal(resp.Header), body: resp.Body,
+		born: client.Birth(resp.Header, sent), status: resp.Status, header: client.Impersonal(resp.Header), body: resp.Body,
 		private: resp.Private, robots: req.URL.Path == "/robots.txt",
-	}
-	if ages := client.FieldList(e.header, "Age"); len(ages) > 0 {
-		seconds, _ := strconv.ParseUint(ages[0], 10, 31) // 0 if it is no number, and the most if too large
-		e.born = sent.Add(-time.Duration(seconds) * time.Second)
 	}
 	if _, err := http.ParseTime(e.header.Get("Date")); err != nil {
 		e.header.Set("Date", sent.UTC().Format(http.TimeFormat))
 	}
-	if varies(e.header, "User-Agent") {
+	if client.Varies(e.header, "User-Agent") {
 		e.agent = c.options.UserAgent
 	}
 	return e
@@ -66,68 +38,76 @@ func (e *entry) updatedBy(notModified *client.Response) *client.Response {
 	return &client.Response{Status: e.status, Header: header, Body: e.body, Private: e.private || notModified.Private}
 }
 
-// directives reads Cache-Control. One that makes no sense is taken to say no-cache.
-func (e *entry) directives() *cacheobject.ResponseCacheDirectives {
-	text := strings.ToLower(strings.Join(e.header["Cache-Control"], ","))
-	d, err := cacheobject.ParseResponseCacheControl(text)
-	if err != nil {
-		return &cacheobject.ResponseCacheDirectives{NoCachePresent: true, NoStore: strings.Contains(text, "no-store"), MaxAge: -1}
+// limitField, in a value's entry, is the greatest age in seconds that MaxAge cannot lengthen.
+const limitField = "Ldwalk-Limit"
+
+// valueEntry returns the entry for a value, with its freshness as a header.
+func valueEntry(value []byte, f client.Freshness) *entry {
+	e := &entry{born: f.Born, header: http.Header{}, body: value}
+	seconds := func(t time.Time) string { return strconv.Itoa(int(max(t.Sub(f.Born), 0) / time.Second)) }
+	if f.Stated {
+		e.header.Set("Cache-Control", "max-age="+seconds(f.Until))
 	}
-	return d
+	if !f.Limit.IsZero() {
+		e.header.Set(limitField, seconds(f.Limit))
+	}
+	return e
+}
+
+func (e *entry) response() *client.Response {
+	return &client.Response{Status: e.status, Header: e.header, Body: e.body, Born: e.born, Private: e.private}
+}
+
+func (e *entry) freshness() client.Freshness {
+	f := e.response().Freshness()
+	if seconds, err := strconv.Atoi(e.header.Get(limitField)); err == nil {
+		f = f.Within(time.Duration(seconds) * time.Second)
+	}
+	if e.robots {
+		f = f.Within(client.RobotsLifetime)
+	}
+	return f
 }
 
 func storedStatus(status int) bool {
 	switch status {
-	case http.StatusOK, http.StatusNonAuthoritativeInfo, http.StatusNoContent,
-		http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther,
-		http.StatusTemporaryRedirect, http.StatusPermanentRedirect,
-		http.StatusNotFound, http.StatusGone:
+	case http.StatusOK, http.StatusNonAuthoritativeInfo, http.StatusNoContent, http.StatusNotFound, http.StatusGone:
 		return true
 	}
-	return false
+	return client.IsRedirect(status)
 }
 
-func storable(e *entry) bool {
-	return storedStatus(e.status) && !e.directives().NoStore && !varies(e.header, "*")
+// storable leaves out what varies with the cookie that it was sent, which no later request has.
+func storable(req *client.Request, e *entry) bool {
+	return storedStatus(e.status) && !e.freshness().NoStore && (req.Cookie == "" || !client.Varies(e.header, "Cookie"))
 }
 
-func (e *entry) missing() bool { return e.status == http.StatusNotFound || e.status == http.StatusGone }
+func (c *layer) fresh(e *entry) bool { return e.freshness().Usable(c.options.Now(), c.options.MaxAge) }
 
-// mayStandIn reports whether the entry may be used, stale, for an origin that is down.
-func (e *entry) mayStandIn() bool {
-	d := e.directives()
-	return !d.MustRevalidate && !d.NoCachePresent && !e.missing()
-}
-
-func (c *layer) fresh(e *entry) bool {
-	age := c.options.Now().Sub(e.born)
-	return age >= 0 && age < e.lifetime(c.options.MaxAge) // below 0, the clock has been put back
-}
-
-// lifetime is that of RFC 9111, 4.2.1. The user's maxAge can always shorten it, and
-// lengthen it unless the server forbids that.
-func (e *entry) lifetime(maxAge time.Duration) time.Duration {
-	d, lifetime := e.directives(), defaultLifetime
-	switch {
-	case d.NoCachePresent:
-		return 0
-	case d.MaxAge >= 0:
-		lifetime = time.Duration(d.MaxAge) * time.Second
-	case e.header["Expires"] != nil:
-		lifetime = 0 // an Expires that is no date is in the past
-		date, _ := http.ParseTime(e.header.Get("Date"))
-		if expires, err := http.ParseTime(e.header.Get("Expires")); err == nil {
-			lifetime = expires.Sub(date)
+// leadsOn reports whether a fresh entry is of use, which a redirect need not be.
+//
+// A temporary one may lead to a URL that was signed for a minute. So unless its server
+// gave it a lifetime and its target has no query, it is used only while the chain ends in
+// the cache. A loop is asked again too, since it may have lacked a cookie.
+func (c *layer) leadsOn(req *client.Request, e *entry) bool {
+	if req.Cookie != "" && client.IsRedirect(e.status) {
+		return false
+	}
+	sure := true
+	for range client.MaxRedirects {
+		var next *client.Request
+		if client.IsRedirect(e.status) {
+			next = req.Next(e.response())
+		}
+		if next == nil {
+			return true
+		}
+		if client.IsTemporaryRedirect(e.status) && (next.URL.RawQuery != "" || !e.freshness().Stated && c.options.MaxAge <= 0) {
+			sure = false
+		}
+		if req, e = next, c.stored(responseName(next)); e == nil || !c.fresh(e) {
+			return sure
 		}
 	}
-	if maxAge != 0 && (maxAge < lifetime || !d.MustRevalidate) {
-		lifetime = maxAge
-	}
-	switch {
-	case e.missing():
-		return min(lifetime, missingLifetime)
-	case e.robots:
-		return min(lifetime, robotsLifetime)
-	}
-	return lifetime
+	return false
 }

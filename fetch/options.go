@@ -1,9 +1,12 @@
 package fetch
 
 import (
+	"bytes"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
 	"strings"
 	"time"
 
@@ -44,9 +47,12 @@ type Options struct {
 	// Mirrors gives, for a prefix of IRIs, the prefix of URLs to fetch them from.
 	// The nodes keep their names.
 	Mirrors map[string]string
-	// Transport, if set, carries the requests in place of ldwalk's own connections.
+	// Transport, if set, carries each attempt in place of ldwalk's own connections, under
+	// the same pace, retries, budget and cache. The guard on private addresses then judges
+	// only the URL, so it refuses 127.0.0.1 and localhost but not a public name that
+	// resolves to them: where a name leads, proxies and TLS are the Transport's business.
 	Transport http.RoundTripper
-	// CAFile names a PEM file of further authorities to trust for HTTPS.
+	// CAFile names a PEM file of further authorities to trust for HTTPS, besides the system's.
 	CAFile string
 
 	// Cache, if set, keeps responses. It must stay open for as long as the client is used.
@@ -69,8 +75,13 @@ type Options struct {
 const firstBackoff = 250 * time.Millisecond
 
 func (o *Options) check() error {
-	if o.Replay != "" && o.Record != "" {
+	switch {
+	case o.Replay != "" && o.Record != "":
 		return option.Errorf("Replay Record", "Replay answers from the recording alone, so it cannot go with Record")
+	case o.Resume != "" && o.Record+o.Replay != "":
+		return option.Errorf("Resume Record Replay", "Resume both replays and records, so it cannot go with Record or Replay")
+	case o.Transport != nil && o.CAFile != "":
+		return option.Errorf("Transport CAFile", "a Transport decides whom it trusts, so it cannot go with CAFile")
 	}
 	return errors.Join(
 		option.AtLeast("PerHost", o.PerHost, 0), option.AtLeast("Rate", o.Rate, -1),
@@ -97,7 +108,10 @@ func (o *Options) config() (client.Config, error) {
 			}
 		}
 	}
+	authorities, err := readAuthorities(o.CAFile)
 	return client.Config{
+		Authorities:  authorities,
+		Keys:         &client.Keys{},
 		UserAgent:    agent + ")",
 		PerHost:      option.Bound(o.PerHost, defaults.PerHost),
 		Rate:         option.Bound(o.Rate, defaults.Rate),
@@ -111,7 +125,33 @@ func (o *Options) config() (client.Config, error) {
 		AllowPrivate: o.AllowPrivate,
 		IgnoreRobots: o.IgnoreRobots,
 		Transport:    o.Transport,
-	}, nil
+	}, err
+}
+
+// readAuthorities returns the system's authorities and those in a file, or nil for no file.
+func readAuthorities(path string) (*x509.CertPool, error) {
+	if path == "" {
+		return nil, nil
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the authorities: %w", err)
+	}
+	pool, err := x509.SystemCertPool()
+	if err != nil {
+		pool = x509.NewCertPool() // this system has none
+	}
+	if pool.AppendCertsFromPEM(bytes.TrimPrefix(text, []byte("\ufeff"))) {
+		return pool, nil
+	}
+	certificates, err := x509.ParseCertificates(text) // DER, as Windows exports it
+	if err != nil || len(certificates) == 0 {
+		return nil, fmt.Errorf("%s holds no certificate: it should have a line -----BEGIN CERTIFICATE-----", path)
+	}
+	for _, certificate := range certificates {
+		pool.AddCert(certificate)
+	}
+	return pool, nil
 }
 
 func (o *Options) warn(message string) {

@@ -15,7 +15,7 @@ func (c *Client) openStorage(ctx context.Context, o *Options, config *client.Con
 		return c.openReplay(ctx, o, config)
 	}
 	if o.Cache != nil {
-		store := handle.Get[func(client.Config) client.Store](o.Cache)(*config)
+		store := handle.Get[func(*client.Config) client.Store](o.Cache)(config)
 		config.Cache, config.Memo = store.Layer, store
 	}
 	if o.Record == "" {

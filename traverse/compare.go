@@ -55,18 +55,18 @@ func Compare[T Answer | Row](ctx context.Context, e *Engine, workers []int, ask 
 	whole := e.With(Search{Workers: most, MaxRequests: settings.MaxRequests, Untrusted: settings.Untrusted})
 	named := ask(ctx, e).work.Question.Named // a run does nothing until it is ranged over
 	return newRun(ctx, whole, run.Question{Named: named}, func(w *work, yield func(Trial) bool) (err error) {
-		var tape *client.Tape
+		var relay *client.Comparison
 		if w.Lookups != nil {
-			if tape, err = client.NewTape(w.Ctx, e.httpClient().Open(w.Lookups.Account)); err != nil {
+			if relay, err = client.NewComparison(w.Ctx, e.httpClient().Open(w.Lookups.Account)); err != nil {
 				return err
 			}
-			defer func() { err = cmp.Or(tape.Close(), err) }()
+			defer func() { err = cmp.Or(relay.Close(), err) }()
 		}
 		var stopped error
 		for _, n := range workers {
 			for _, algorithm := range []Algorithm{AStar, BFS, DFS} {
 				settings.Algorithm, settings.Workers = algorithm, cmp.Or(n, defaults.Workers)
-				trial, err := runTrial(w.Ctx, e.With(settings), tape, ask)
+				trial, err := runTrial(w.Ctx, e.With(settings), relay, ask)
 				if w.adopt(trial.Report); err != nil {
 					return err
 				}
@@ -97,10 +97,10 @@ func (w *work) adopt(r Report) {
 	}
 }
 
-func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *client.Tape, ask func(context.Context, *Engine) *Run[T]) (trial Trial, err error) {
+func runTrial[T Answer | Row](ctx context.Context, e *Engine, relay *client.Comparison, ask func(context.Context, *Engine) *Run[T]) (trial Trial, err error) {
 	trial = Trial{Algorithm: e.search.Algorithm, Workers: e.search.Workers}
-	if tape != nil {
-		if e, err = e.contestant(tape); err != nil {
+	if relay != nil {
+		if e, err = e.contestant(relay); err != nil {
 			return trial, err
 		}
 		defer func() { err = errors.Join(err, e.Close()) }()
@@ -132,15 +132,15 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, tape *client.Tape,
 }
 
 // contestant returns an engine with the sources of e, that has learnt nothing yet
-// and whose network is the tape.
-func (e *Engine) contestant(tape *client.Tape) (*Engine, error) {
+// and whose network is the relay.
+func (e *Engine) contestant(relay *client.Comparison) (*Engine, error) {
 	config := e.httpClient().Config()
-	config.Relay, config.Cache, config.Outer, config.Retries = tape, nil, nil, 0
+	config.Relay, config.Cache, config.Outer, config.Retries = relay, nil, nil, 0
 	if e.options.Replay != "" || e.options.Offline {
 		// There is no server to be polite to, and what was stored is all there is.
 		config.IgnoreRobots, config.Unpaced = true, true
-	} else {
-		config.Memo = writeOnly{e.httpClient().Memo()}
+	} else if config.Memo != nil {
+		config.Memo = writeOnly{config.Memo}
 	}
 	c := &Engine{shared: &shared{options: e.options, graph: e.graph}, search: e.search}
 	c.life, c.end = context.WithCancelCause(e.life)
@@ -158,6 +158,6 @@ func (e *Engine) contestant(tape *client.Tape) (*Engine, error) {
 }
 
 // writeOnly keeps what a trial learns for the cache and the recording, and from other trials.
-type writeOnly struct{ client.Memo }
+type writeOnly struct{ client.Values }
 
-func (writeOnly) Recall(string) ([]byte, bool) { return nil, false }
+func (writeOnly) Recall(string) ([]byte, string, bool) { return nil, "", false }

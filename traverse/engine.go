@@ -87,6 +87,7 @@ func (e *Engine) openClient() (err error) {
 		e.onClose(web.Close)
 		dial, settings.Rate, settings.Retries, settings.Mirrors = web.Dial, cmp.Or(o.Rate, NoLimit), NoRetries, demo.Mirrors()
 		maps.Copy(settings.Mirrors, o.Mirrors)
+		settings.Transport = nil // the sample web is in this process
 	}
 	if settings.Cache, err = e.openCache(); err != nil {
 		return err
@@ -113,7 +114,9 @@ func (e *Engine) httpClient() *client.Client { return handle.Get[*client.Client]
 
 // With returns an engine whose runs have other settings. It shares everything else
 // with e, and closing either closes both.
+// An engine that is Untrusted stays so.
 func (e *Engine) With(s Search) *Engine {
+	s.Untrusted = s.Untrusted || e.search.Untrusted
 	return &Engine{shared: e.shared, search: e.options.Fleet.widen(s)}
 }
 

@@ -13,7 +13,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/web/fleet"
 )
 
-// Fleet names a NATS server with JetStream, on which engines meet workers. See [Work].
+// Fleet names a NATS server with JetStream, on which engines onWorker workers. See [Work].
 //
 // An engine with a Fleet has documents fetched and parsed by the workers. Its PerHost,
 // Rate and MaxRequests hold for them all. It still asks endpoints itself, and fetches
@@ -46,15 +46,15 @@ func (o *Options) checkFleet() error {
 	switch {
 	case o.Fleet.URL == "" && o.Fleet != Fleet{}:
 		return errors.New("the Fleet has no URL")
-	case o.Fleet.URL != "" && (o.Demo || o.Offline || o.Record != "" || o.Replay != ""):
-		return errors.New("workers fetch from the Web by themselves, so a Fleet cannot go with Demo, Offline, Record or Replay")
+	case o.Fleet.URL != "" && (o.Demo || o.Offline || o.Record+o.Replay+o.Resume != "" || o.Transport != nil):
+		return errors.New("workers fetch from the Web by themselves, so a Fleet cannot go with Demo, Offline, Record, Replay, Resume or Transport")
 	}
 	return nil
 }
 
-func (o *Options) habits() fleet.Habits {
-	return fleet.Habits{
-		NoCache: o.NoCache, MaxAge: o.MaxAge, AllowPrivate: o.AllowPrivate, IgnoreRobots: o.IgnoreRobots, Contact: o.Contact != "",
+func (o *Options) workerSettings() fleet.Settings {
+	return fleet.Settings{
+		NoCache: o.NoCache, MaxAge: o.MaxAge, AllowPrivate: o.AllowPrivate, IgnoreRobots: o.IgnoreRobots, Contact: o.Contact != "", CAFile: o.CAFile != "",
 		Retries: option.Bound(o.Retries, defaults.Retries), Timeout: option.Bound(o.RequestTimeout, defaults.RequestTimeout),
 		MaxBody: option.Bound(o.MaxDocument, defaults.MaxDocument),
 	}
@@ -70,7 +70,7 @@ func (e *Engine) openFleet() (client.Remote, error) {
 		e.warn("the fleet is not used: it reads the Web's documents, and the sources are only files and endpoints")
 		return nil, nil
 	}
-	remote, err := fleet.Dial(e.life, fleet.ClientOptions{Server: fleet.Server(o.Fleet), Say: e.warn, Meet: e.compareHabits})
+	remote, err := fleet.Dial(e.life, fleet.ClientOptions{Server: fleet.Server(o.Fleet), Log: e.warn, OnWorker: e.compareSettings})
 	if err != nil {
 		return nil, err
 	}
@@ -78,13 +78,13 @@ func (e *Engine) openFleet() (client.Remote, error) {
 	return remote, nil
 }
 
-// compareHabits warns of what the user has asked for here, and a worker will not do.
-func (e *Engine) compareHabits(worker fleet.Habits) {
-	own, usual := e.options.habits(), new(Options).habits()
+// compareSettings warns of what the user has asked for here, and a worker will not do.
+func (e *Engine) compareSettings(worker fleet.Settings) {
+	own, usual := e.options.workerSettings(), new(Options).workerSettings()
 	if own.NoCache {
 		own.MaxAge = Revalidate
 	}
-	for _, habit := range []struct {
+	for _, setting := range []struct {
 		differs bool
 		does    string
 	}{
@@ -95,10 +95,11 @@ func (e *Engine) compareHabits(worker fleet.Habits) {
 		{own.Retries != usual.Retries && own.Retries != worker.Retries, "has another number of retries"},
 		{own.Timeout != usual.Timeout && own.Timeout != worker.Timeout, "has another request timeout"},
 		{own.MaxBody != usual.MaxBody && own.MaxBody != worker.MaxBody, "has another limit on a document's size"},
+		{own.CAFile && !worker.CAFile, "has no file of authorities"},
 		{own.Contact && !worker.Contact, "gives no contact"},
 	} {
-		if habit.differs {
-			e.warn("a worker " + habit.does + ", and its own settings decide")
+		if setting.differs {
+			e.warn("a worker " + setting.does + ", and its own settings decide")
 		}
 	}
 }
@@ -135,7 +136,7 @@ func Work(ctx context.Context, o Options) (err error) {
 		return err
 	}
 	return fleet.Work(ctx, fleet.WorkerOptions{
-		Server: fleet.Server(o.Fleet), LookUps: lookUps, Habits: o.habits(),
-		Read: handle.Get[client.Web](web).Worker(), Restraint: e.httpClient().Restraint, Say: e.warn,
+		Server: fleet.Server(o.Fleet), LookUps: lookUps, Settings: o.workerSettings(),
+		Read: handle.Get[client.Web](web).Worker(), HostLimits: e.httpClient().HostLimits, Log: e.warn,
 	})
 }

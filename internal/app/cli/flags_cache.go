@@ -25,6 +25,10 @@ func (f *engineFlags) addCache(cmd *cobra.Command) {
 		flags.BoolVar(&o.Offline, "offline", false, "answer from the cache alone, however old; a miss is a gap")
 		flags.StringVar(&o.Record, "record", "", "write every exchange to the WARC `FILE`, such as run.warc.gz")
 		flags.StringVar(&o.Replay, "replay", "", "answer from the recording `FILE`, and open no connection")
+		flags.StringVar(&o.Resume, "resume", "", "answer from the recording `FILE` where it can, and add the rest to it")
+	})
+	section(cmd, sectionFetch, func(flags *pflag.FlagSet) {
+		flags.StringVar(&o.CAFile, "ca-file", "", "trust the authorities in the PEM `FILE` too, for HTTPS")
 	})
 	_ = cmd.MarkFlagDirname("cache") // it fails only for a flag that does not exist
 	f.finish = append(f.finish, func(o *traverse.Options) error {
@@ -66,7 +70,7 @@ func (f *engineFlags) addCache(cmd *cobra.Command) {
 
 func checkCacheFlags(flags *pflag.FlagSet) error {
 	given := func(name string) bool { return flags.Changed(name) && flags.Lookup(name).Value.String() != "false" }
-	for _, name := range []string{"cache", "record", "replay"} {
+	for _, name := range []string{"cache", "record", "replay", "resume", "ca-file"} {
 		if flags.Changed(name) && flags.Lookup(name).Value.String() == "" {
 			return fmt.Errorf("--%s was given an empty name", name)
 		}
@@ -77,6 +81,7 @@ func checkCacheFlags(flags *pflag.FlagSet) error {
 	}{
 		{"no-cache", "turns the cache off", []string{"cache", "cache-size", "max-age", "offline"}},
 		{"replay", "answers from the recording alone", []string{"record", "max-age", "offline"}},
+		{"resume", "both replays and records", []string{"record", "replay"}},
 		{"offline", "uses what is cached however old it is", []string{"max-age"}},
 	} {
 		for _, other := range clash.others {

@@ -66,6 +66,8 @@ func checkFleetFlags(cmd *cobra.Command, o *traverse.Options) error {
 		return errors.New("--demo is a web inside this process, which workers cannot reach, so it cannot go with --nats")
 	case o.Record != "":
 		return errors.New("--record needs whole responses, which stay with the workers, so it cannot go with --nats")
+	case o.Resume != "":
+		return errors.New("--resume needs whole responses, which stay with the workers, so it cannot go with --nats")
 	case o.Replay != "":
 		return errors.New("--replay opens no connection, so it cannot go with --nats")
 	case o.Offline:

@@ -38,7 +38,7 @@ fleet. Workers may join and leave at any time.`,
 	flags.Lookup("nats").Usage = "take look-ups from the NATS server at `URL`"
 	flags.Lookup("per-host").Usage = "keep at most `N` requests in flight to one host from this worker, whatever the queries allow"
 	flags.Lookup("rate").Usage = "send at most `N` requests a second to one host from this worker, whatever the queries allow"
-	for _, unused := range []string{"no-shortcuts", "offline", "record", "replay"} {
+	for _, unused := range []string{"no-shortcuts", "offline", "record", "replay", "resume"} {
 		flags.Lookup(unused).Hidden = true
 	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

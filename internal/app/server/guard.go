@@ -11,6 +11,10 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"golang.org/x/net/idna"
+
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 )
 
 // Access says who may ask.
@@ -64,6 +68,9 @@ func newGuard(a Access, address net.Addr) (guard, error) {
 		if u, err := url.Parse(origin); origin != "*" && (err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host) {
 			return g, fmt.Errorf("%q is not an origin such as https://example.org, with no path", text)
 		}
+		if u, err := weburl.ParseURL(origin); err == nil {
+			origin = weburl.Origin(u) // as a browser writes it: in ASCII, with no default port
+		}
 		g.origins = append(g.origins, origin)
 	}
 	return g, nil
@@ -75,7 +82,11 @@ func digest(token string) []byte {
 }
 
 func hostName(host string) string {
-	return strings.ToLower(strings.TrimSuffix((&url.URL{Host: host}).Hostname(), "."))
+	name := strings.ToLower(strings.TrimSuffix((&url.URL{Host: host}).Hostname(), "."))
+	if ascii, err := idna.ToASCII(name); err == nil {
+		return ascii
+	}
+	return name
 }
 
 func loopbackName(name string) bool {

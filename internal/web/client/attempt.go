@@ -3,168 +3,191 @@ package client
 import (
 	"bytes"
 	"context"
-	"crypto/tls"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
+	"net"
 	"net/http"
 	"net/http/httptrace"
-	"net/netip"
+	"net/url"
 	"sync/atomic"
+	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-	"github.com/ldwalk/ldwalk/source"
+	"github.com/hashicorp/go-retryablehttp"
 )
 
-// outcome is how one attempt ended.
-type outcome struct {
-	resp *Response
-	err  error
-	// strike is set if the failure may pass. It is the number of such failures in
-	// a row that mean a dead host.
-	strike int
-	stale  bool // it failed on a connection that had been used before
-	// leave, if set, gives back the place at the host. The caller must call it.
-	leave func()
+// outgoing builds what goes on the wire. This is the only place that adds secrets,
+// and it goes by the origin of this very request, so none follows a redirect.
+func (c *Client) outgoing(ctx context.Context, req *Request) (*retryablehttp.Request, error) {
+	out := &http.Request{Method: http.MethodGet, URL: req.URL, Header: make(http.Header, len(req.Header)+2)}
+	out.Header["User-Agent"], out.Header["Accept-Encoding"] = c.agent, acceptEncoding
+	maps.Copy(out.Header, req.Header)
+	if req.Credential != "" {
+		maps.Copy(out.Header, req.session.named.secrets[req.origin])
+		out.Host = out.Header.Get("Host") // net/http does not look for it in the header
+	}
+	if req.Cookie != "" {
+		out.Header["Cookie"] = []string{joinCookies(out.Header.Get("Cookie"), req.Cookie)}
+	}
+	retryable := &retryablehttp.Request{Request: out.WithContext(ctx)}
+	if req.Body == nil {
+		return retryable, nil
+	}
+	retryable.Method = http.MethodPost
+	err := retryable.SetBody(req.Body)
+	retryable.GetBody = nil // with it net/http would resend by itself, uncounted
+	return retryable, err
 }
 
-// flight is what the transport's hooks find out about an attempt.
+var acceptEncoding = []string{"gzip"}
+
+// transport is the [http.RoundTripper] under the retries of one request. For each attempt
+// it waits for the host and spends the budget. The host's place is held until release.
+type transport struct {
+	client *Client
+	host   *host
+	req    *Request
+
+	leave  func()  // set while an attempt has a place at the host
+	flight *flight // set once that attempt is on its way
+}
+
+// flight is one attempt on its way.
 type flight struct {
-	proxied   bool
-	begun     bool // the transport has chosen a route once
-	connected atomic.Bool
-	private   atomic.Bool
-	sent      atomic.Bool
-	resending atomic.Bool // HTTP/2 was about to send it again by itself
+	ctx      context.Context
+	cancel   context.CancelFunc
+	began    time.Time
+	location []string
+	trace    httptrace.ClientTrace
+	proxy    *url.URL
+
+	begun      bool // the transport has chosen a route once
+	connecting atomic.Bool
+	connected  atomic.Bool
+	private    atomic.Bool
+	sent       atomic.Bool
+	resending  atomic.Bool // HTTP/2 was about to send it again by itself
 }
 
 type flightKey struct{}
 
 var errTimeout = errors.New("timeout")
 
-// attempt sends the request once, and reads the whole response.
-func (c *Client) attempt(run context.Context, h *host, req *Request) outcome {
-	book := req.Account.Ledger
-	if book.MaxRequests > 0 && book.Requests.Load() >= book.MaxRequests {
-		return outcome{err: ledger.StopMaxRequests} // before any wait for the host
+// RoundTrip implements [http.RoundTripper].
+func (t *transport) RoundTrip(out *http.Request) (*http.Response, error) {
+	raw, err := t.send(out)
+	if f := t.flight; err != nil && f != nil && (errors.Is(err, errResend) || f.resending.Load()) {
+		// The server may only have closed an idle connection, which is no failure of its own.
+		t.release()
+		raw, err = t.send(withBody(out, t.req.Body))
 	}
-	leave, err := h.enter(run, req)
-	if err != nil {
-		return outcome{err: err}
+	if err == nil && raw != nil && raw.StatusCode/100 == 3 {
+		// Each hop is an exchange of its own, so http.Client must not see where this one
+		// leads. It would also reject a Location that can be mended.
+		t.flight.location = raw.Header["Location"]
+		delete(raw.Header, "Location")
 	}
-	result := c.send(run, req)
-	result.leave = leave
-	return result
+	return raw, err
 }
 
-func (c *Client) send(run context.Context, req *Request) outcome {
-	book := req.Account.Ledger
-	if err := req.session.gate.Enter(run, req.URL.Host); err != nil {
-		if refusal := AsError(err); refusal != nil {
-			refusal.URL = req.URL.String()
-		}
-		return outcome{err: err}
+func withBody(out *http.Request, body []byte) *http.Request {
+	if body != nil {
+		out = out.Clone(out.Context())
+		out.Body = io.NopCloser(bytes.NewReader(body))
 	}
-	if err := book.Spend(); err != nil {
-		return outcome{err: err}
-	}
-	if c.config.Relay != nil {
-		resp, err := c.config.Relay.Exchange(run, req)
-		return outcome{resp: resp, err: err}
-	}
+	return out
+}
 
-	ctx, cancel := c.timed(run)
-	defer cancel()
-	f := &flight{proxied: c.network.proxied(req.URL)}
-	raw, err := c.network.transport(req.trusted || f.proxied).RoundTrip(c.outgoing(f.trace(ctx, cancel), req))
-	if err != nil {
-		if !f.sent.Load() {
-			book.Refund()
-			req.session.gate.Refund()
+func (t *transport) send(out *http.Request) (raw *http.Response, err error) {
+	if t.leave, err = t.host.admitPaid(out.Context(), t.req); err != nil {
+		return nil, err
+	}
+	config, network := &t.client.config, t.client.network
+	f := &flight{began: time.Now()}
+	if t.flight = f; config.Timeout > 0 {
+		f.ctx, f.cancel = context.WithDeadlineCause(out.Context(), f.began.Add(config.Timeout), errTimeout)
+	} else {
+		f.ctx, f.cancel = context.WithCancel(out.Context())
+	}
+	below := config.Transport
+	if below == nil {
+		if f.proxy, err = network.proxy(out.URL); err == nil {
+			below = network.transport(t.req.trusted || f.proxy != nil)
 		}
-		return c.failure(ctx, req, f, err)
+	}
+	if err == nil {
+		raw, err = below.RoundTrip(out.WithContext(f.traced(config.Transport == nil)))
+	}
+	// A program's transport need not be net/http's, and then nothing tells what it has sent.
+	if err != nil && !f.sent.Load() && (config.Transport == nil || f.connecting.Load()) {
+		t.req.Account.Ledger.Refund()
+		t.req.session.gate.Refund()
+	}
+	return raw, err
+}
+
+// traced returns the context through which net/http says what becomes of the attempt.
+// A program's transport may have its reasons to send twice, so only our own is stopped.
+func (f *flight) traced(own bool) context.Context {
+	f.trace.WroteHeaders = func() { f.sent.Store(true) }
+	if !own {
+		f.trace.GetConn = func(string) { f.connecting.Store(true) }
+		f.trace.GotConn = func(httptrace.GotConnInfo) { f.connected.Store(true) }
+		return httptrace.WithClientTrace(f.ctx, &f.trace)
+	}
+	f.trace.GotConn = func(info httptrace.GotConnInfo) {
+		if f.sent.Load() {
+			// After a refused stream HTTP/2 resends without asking [route].
+			f.resending.Store(true)
+			f.cancel()
+		}
+		f.connected.Store(true)
+		peer, ok := info.Conn.RemoteAddr().(*net.TCPAddr)
+		f.private.Store(ok && f.proxy == nil && privateAddress(peer.AddrPort().Addr()))
+	}
+	return httptrace.WithClientTrace(context.WithValue(f.ctx, flightKey{}, f), &f.trace)
+}
+
+// finish reads the response to the attempt, or says what its error means.
+func (t *transport) finish(raw *http.Response, err error) outcome {
+	if wrapped, ok := err.(*url.Error); ok { //nolint:errorlint // only http.Client's own wrapper comes off
+		err = wrapped.Err
+	}
+	f, config := t.flight, &t.client.config
+	switch {
+	case f == nil:
+		return outcome{err: err} // it was never admitted
+	case err != nil:
+		return f.failure(t.req, config.Timeout, err)
 	}
 	defer raw.Body.Close()
-
-	resp := &Response{Status: raw.StatusCode, Header: raw.Header, Private: f.private.Load() && !f.proxied}
-	if err := readBody(resp, raw, req, c.config.MaxBody); err != nil {
-		return c.failure(ctx, req, f, err)
+	resp := &Response{Status: raw.StatusCode, Header: raw.Header, Born: Birth(raw.Header, f.began), Private: f.private.Load()}
+	if resp.Header == nil {
+		resp.Header = http.Header{}
+	}
+	if f.location != nil {
+		resp.Header["Location"] = f.location
+	}
+	if config.Transport != nil {
+		resp.Private = privateHost(t.req.URL.Hostname())
+	}
+	if err := readBody(resp, raw, t.req, config.MaxBody); err != nil {
+		return f.failure(t.req, config.Timeout, err)
+	}
+	if resp.Status >= http.StatusBadRequest {
+		resp.Body = t.req.session.withoutSecrets(t.req.origin, resp.Body)
 	}
 	return outcome{resp: resp}
 }
 
-func (c *Client) timed(run context.Context) (context.Context, context.CancelFunc) {
-	if c.config.Timeout > 0 {
-		return context.WithTimeoutCause(run, c.config.Timeout, errTimeout)
+// release ends the attempt, if there is one.
+func (t *transport) release() {
+	if t.flight != nil {
+		t.flight.cancel()
 	}
-	return context.WithCancel(run)
-}
-
-func (f *flight) trace(ctx context.Context, cancel context.CancelFunc) context.Context {
-	return httptrace.WithClientTrace(context.WithValue(ctx, flightKey{}, f), &httptrace.ClientTrace{
-		GotConn: func(info httptrace.GotConnInfo) {
-			if f.sent.Load() {
-				// After a refused stream HTTP/2 resends without asking [network.route].
-				f.resending.Store(true)
-				cancel()
-			}
-			f.connected.Store(true)
-			peer, err := netip.ParseAddrPort(info.Conn.RemoteAddr().String())
-			f.private.Store(err == nil && privateAddress(peer.Addr()))
-		},
-		WroteHeaders: func() { f.sent.Store(true) },
-	})
-}
-
-// outgoing builds what goes on the wire. This is the only place that adds secrets,
-// and it goes by the origin of this very request, so none follows a redirect.
-func (c *Client) outgoing(ctx context.Context, req *Request) *http.Request {
-	out := &http.Request{Method: http.MethodGet, URL: req.URL, Header: make(http.Header, len(req.Header)+2)}
-	maps.Copy(out.Header, req.Header)
-	out.Header["User-Agent"] = []string{c.config.UserAgent}
-	out.Header["Accept-Encoding"] = []string{"gzip"}
-	if req.Credential != "" {
-		maps.Copy(out.Header, req.session.named.secrets[weburl.Origin(req.URL)])
+	if t.leave != nil {
+		t.leave()
 	}
-	if req.Body != nil {
-		out.Method, out.ContentLength = http.MethodPost, int64(len(req.Body))
-		out.Body = io.NopCloser(bytes.NewReader(req.Body))
-	}
-	return out.WithContext(ctx)
-}
-
-// failure says what an error from the transport or the body means.
-func (c *Client) failure(ctx context.Context, req *Request, f *flight, err error) outcome {
-	e := &Error{Reason: source.Unreachable, URL: req.URL.String(), Detail: err.Error()}
-	result := outcome{err: e, strike: deadSilences}
-	if !f.connected.Load() {
-		result.strike = deadConnections
-	}
-	fault, inBody := errors.AsType[*bodyError](err)
-	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
-	switch {
-	case errors.Is(context.Cause(ctx), errTimeout):
-		e.Reason, e.Detail = source.Timeout, fmt.Sprintf("no whole response within %s", c.config.Timeout)
-	case f.resending.Load():
-		e.Detail, result.stale = "the server refused the HTTP/2 stream", true
-	case ctx.Err() != nil:
-		return outcome{err: context.Cause(ctx)}
-	case errors.Is(err, errPrivate):
-		return outcome{err: privateError(req.URL)}
-	case errors.Is(err, errNotLoopback), badCertificate:
-		result.strike = 0
-	case errors.Is(err, errResend):
-		result.stale = true
-	case inBody && fault.reason == "":
-		return outcome{err: fault.err}
-	case inBody:
-		if e.Reason = fault.reason; e.Reason != source.Truncated {
-			result.strike = 0
-		}
-	case errors.Is(err, io.EOF):
-		e.Detail = "the connection was closed before any response"
-	}
-	return result
+	t.req.session.gate.Leave()
+	t.flight, t.leave = nil, nil
 }

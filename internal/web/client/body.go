@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/textin"
 	"github.com/ldwalk/ldwalk/source"
 )
@@ -35,6 +36,9 @@ func readBody(resp *Response, raw *http.Response, req *Request, limit int64) err
 		}
 		return nil
 	}
+	if req.Prefix > 0 {
+		limit = 0
+	}
 	if limit > 0 && raw.ContentLength > limit {
 		return tooLarge(limit)
 	}
@@ -44,6 +48,9 @@ func readBody(resp *Response, raw *http.Response, req *Request, limit int64) err
 	}
 	defer decoded.Close()
 	body := &boundedReader{r: decoded, limit: limit}
+	if req.Prefix > 0 {
+		body.r = io.LimitReader(decoded, req.Prefix)
+	}
 	if req.Stream != nil {
 		if err := req.Stream(resp, body); body.fault == nil && err != nil {
 			return &bodyError{err: err}
@@ -51,16 +58,35 @@ func readBody(resp *Response, raw *http.Response, req *Request, limit int64) err
 		_, _ = io.Copy(io.Discard, body) // its error is body.fault
 		return body.fault
 	}
-	// A server's word for the length is good for a first guess, and no more.
-	buffer := bytes.NewBuffer(make([]byte, 0, min(max(raw.ContentLength, 0), 1<<20)+bytes.MinRead))
-	_, err = buffer.ReadFrom(body)
-	resp.Body = buffer.Bytes()
+	resp.Body, err = readAll(body, raw.ContentLength, req.Account.Ledger)
 	resp.Unframed = raw.ContentLength < 0 && raw.ProtoMajor == 1 && len(raw.TransferEncoding) == 0
 	if err == nil && resp.Unframed && len(resp.Body) == 0 && !req.API {
 		// This is what a server that dies after its headers looks like.
 		return classify(errNoBody)
 	}
 	return err
+}
+
+// readAll reads a body, and charges the run for it meanwhile. The caller charges for what it keeps.
+func readAll(body io.Reader, length int64, book *ledger.Ledger) (data []byte, err error) {
+	defer func() { book.Charge(-int64(cap(data))) }()
+	// A server's word for the length is good for a first guess, and no more.
+	for size := min(max(length, 256), 1<<20) + 1; err == nil; {
+		if len(data) == cap(data) {
+			if book.Charge(size - int64(cap(data))); book.MaxMemory > 0 && book.Memory() > book.MaxMemory {
+				book.Charge(int64(cap(data)) - size)
+				return data, &bodyError{err: ledger.StopMaxMemory}
+			}
+			data, size = append(make([]byte, 0, size), data...), 2*size
+		}
+		var n int
+		n, err = body.Read(data[len(data):cap(data)])
+		data = data[:len(data)+n]
+	}
+	if err == io.EOF { //nolint:errorlint // a reader returns it bare
+		err = nil
+	}
+	return data, err
 }
 
 var (

@@ -1,8 +1,9 @@
 package client
 
 import (
+	"cmp"
 	"context"
-	"crypto/sha256"
+	"crypto/x509"
 	"fmt"
 	"maps"
 	"net"
@@ -30,12 +31,15 @@ type Config struct {
 
 	Mirrors      map[string]string      // IRI prefix -> URL prefix
 	Secrets      map[string]http.Header // origin -> headers for that origin alone
+	Authorities  *x509.CertPool         // for HTTPS; nil for the system's
 	Unpaced      bool                   // no host is paced, whatever it asks: there is no server
 	AllowPrivate bool
 	IgnoreRobots bool
 
-	Outer, Cache Layer // see the package comment; either may be nil
-	Memo         Memo  // may be nil
+	Outer, Cache Layer         // see the package comment; either may be nil
+	Memo         Values        // may be nil
+	MaxAge       time.Duration // the cache's, for [Session.Fresh]
+	Keys         *Keys         // may be nil; the client adds to it
 
 	// Relay, if set, answers each attempt in place of the network. The attempt is
 	// paced and counted all the same.
@@ -58,6 +62,7 @@ type Pace struct {
 // requests in flight. It is safe for concurrent use.
 type Client struct {
 	config  Config
+	agent   []string // the User-Agent, as a header has it
 	mirrors mirrors
 	network *network
 	top     Exchanger
@@ -68,25 +73,18 @@ type Client struct {
 	named origins
 }
 
-// origins are those that the user named, and those that have secret headers.
-type origins struct {
-	trusted map[string]bool
-	secrets map[string]http.Header
-}
-
 // New returns a client, or says which URL in the configuration is not usable.
 func New(config Config) (*Client, error) {
-	c := &Client{config: config, hosts: map[string]*host{}, paces: map[string]Pace{}}
+	config.Keys = cmp.Or(config.Keys, &Keys{})
+	c := &Client{config: config, agent: []string{config.UserAgent}, hosts: map[string]*host{}, paces: map[string]Pace{}}
 	c.named = origins{trusted: map[string]bool{}, secrets: map[string]http.Header{}}
 	for origin, header := range config.Secrets {
-		u, err := weburl.ParseURL(origin)
-		if err != nil || u.Path != "/" || u.RawQuery != "" {
-			return nil, fmt.Errorf("headers are for an origin such as https://example.org, not %q", weburl.Redact(origin))
+		if err := c.named.addHeaders(origin, header); err != nil {
+			return nil, err
 		}
-		c.named.secrets[weburl.Origin(u)] = header.Clone()
 	}
 	for _, named := range config.Mirrors {
-		if err := c.named.add(named); err != nil {
+		if err := c.Name(named); err != nil {
 			return nil, err
 		}
 	}
@@ -107,29 +105,12 @@ func New(config Config) (*Client, error) {
 	return c, nil
 }
 
-// add trusts the origin of a URL, and keeps its credentials for that origin.
-func (o origins) add(raw string) error {
-	u, err := weburl.ParseURL(raw)
-	if err != nil {
-		return err
-	}
-	origin := weburl.Origin(u)
-	o.trusted[origin] = true
-	if user := weburl.Userinfo(raw); user != nil {
-		password, _ := user.Password()
-		carrier := http.Request{Header: http.Header{}}
-		maps.Copy(carrier.Header, o.secrets[origin])
-		carrier.SetBasicAuth(user.Username(), password)
-		o.secrets[origin] = carrier.Header
-	}
-	return nil
-}
-
 // Name tells the sessions that are opened from now on of a URL that the user named,
 // with any credentials. Its origin may be a private address.
 func (c *Client) Name(url string) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.config.Keys.Add(url)
 	return c.named.add(url)
 }
 
@@ -152,32 +133,21 @@ func (c *Client) Config() Config { return c.config }
 // Close closes the idle connections.
 func (c *Client) Close() { c.network.close() }
 
-// Memo returns the configured Memo, or one that remembers nothing.
-func (c *Client) Memo() Memo {
-	if c.config.Memo == nil {
-		return forgetful{}
-	}
-	return c.config.Memo
-}
-
-type forgetful struct{}
-
-func (forgetful) Recall(string) ([]byte, bool) { return nil, false }
-func (forgetful) Remember(string, []byte)      {}
-
 // Session is the client as one run sees it. It is safe for concurrent use.
 type Session struct {
 	client  *Client
 	account *lookup.Account
 	named   origins
 	gate    Gate
+	opened  time.Time
+	cookies cookieChains
 
 	anyPrivate bool // every private address may be reached
 }
 
 // Open returns a session whose requests are charged to the account.
 func (c *Client) Open(account *lookup.Account) *Session {
-	s := &Session{client: c, account: account, gate: openGate{}, anyPrivate: c.config.AllowPrivate}
+	s := &Session{client: c, account: account, gate: openGate{}, opened: time.Now(), anyPrivate: c.config.AllowPrivate}
 	s.named = c.namedOrigins()
 	for _, iri := range account.Named {
 		_ = s.named.add(iri) // an IRI that is no URL, such as a urn:, names no origin
@@ -188,15 +158,19 @@ func (c *Client) Open(account *lookup.Account) *Session {
 // Exchange sends one request, to a mirror if the URL has one.
 func (s *Session) Exchange(ctx context.Context, req Request) (*Response, error) {
 	req.Name, req.URL = req.URL, s.client.mirrors.toWire(req.URL)
-	return s.exchange(ctx, &req)
+	resp, err := s.hop(ctx, req)
+	return resp, s.masked(err)
 }
 
 func (s *Session) exchange(ctx context.Context, req *Request) (*Response, error) {
-	origin := weburl.Origin(req.URL)
-	req.session, req.Account = s, s.account
-	req.trusted = s.anyPrivate || s.named.trusted[origin]
-	req.Credential = digest(s.named.secrets[origin])
+	s.prepare(req)
 	return s.client.top.Exchange(ctx, req)
+}
+
+func (s *Session) prepare(req *Request) {
+	req.session, req.Account, req.origin = s, s.account, weburl.Origin(req.URL)
+	req.trusted = s.anyPrivate || s.named.trusted[req.origin]
+	req.Credential = digest(s.named.secrets[req.origin])
 }
 
 // MaxRedirects is the length of the longest chain followed. DBpedia's has three.
@@ -227,7 +201,7 @@ func (s *Session) Follow(req Request, exchange func(Request) (*Response, error))
 			req.Body = nil
 		}
 	}
-	return nil, nil, TooManyRedirects(first.String())
+	return nil, nil, s.masked(TooManyRedirects(first.String()))
 }
 
 // TooManyRedirects returns the failure for a chain that does not end.
@@ -241,20 +215,16 @@ func (s *Session) Redirect(from *url.URL, resp *Response) (*url.URL, error) {
 	if resp.Status/100 == 2 {
 		return nil, nil
 	}
-	wire := s.client.mirrors.toWire(from)
-	switch resp.Status {
-	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther,
-		http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
-	default:
-		return nil, StatusError(wire, resp)
-	}
-	location := resp.Header.Get("Location")
-	if location == "" {
-		return nil, &Error{Reason: source.Redirects, URL: wire.String(), Detail: fmt.Sprintf("HTTP %d with no Location", resp.Status)}
+	wire, location := s.client.mirrors.toWire(from), resp.Header.Get("Location")
+	switch {
+	case !IsRedirect(resp.Status):
+		return nil, s.masked(StatusError(wire, resp))
+	case location == "":
+		return nil, s.masked(&Error{Reason: source.Redirects, URL: wire.String(), Detail: fmt.Sprintf("HTTP %d with no Location", resp.Status)})
 	}
 	next, err := s.Resolve(from, location)
 	if err != nil {
-		return nil, &Error{Reason: source.BadURL, URL: wire.String(), Detail: "redirected, but " + err.Error()}
+		return nil, s.masked(&Error{Reason: source.BadURL, URL: wire.String(), Detail: "redirected, but " + err.Error()})
 	}
 	return next, nil
 }
@@ -293,13 +263,4 @@ func (s *Session) Scope(url string) string {
 // Trusts reports whether a request for u may go to a private address.
 func (s *Session) Trusts(u *url.URL) bool {
 	return s.anyPrivate || s.named.trusted[weburl.Origin(s.client.mirrors.toWire(u))]
-}
-
-func digest(secret http.Header) string {
-	if len(secret) == 0 {
-		return ""
-	}
-	var text strings.Builder
-	_ = secret.Write(&text) // in sorted order; a Builder cannot fail
-	return fmt.Sprintf("%x", sha256.Sum256([]byte(text.String())))
 }

@@ -4,22 +4,25 @@
 // A request passes these layers, from the top:
 //
 //	mirrors    rewrite the URL (Session.Exchange)
+//	cookies    go along one chain of redirects
 //	Outer      a recorder, or a replay, which goes no further
 //	guard      refuses private addresses, also in what the cache returns
 //	sharing    lets runs that want the same URL at once share one request
 //	Cache
 //	robots.txt
-//	retries    go-retryablehttp
-//	attempt    waits for the host, spends the budget, adds secrets, reads the body
+//	retries    go-retryablehttp, whose hooks read the body and judge the attempt
+//	transport  waits for the host, and spends the budget
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
+	"time"
 
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
@@ -45,6 +48,9 @@ type Request struct {
 	// each attempt, and Response.Body stays empty. Such a request is neither
 	// cached nor shared. An error of its own ends the exchange without a retry.
 	Stream func(resp *Response, body io.Reader) error
+	// Prefix, if positive, is how much of the body is wanted. The rest is left unread,
+	// and Config.MaxBody does not apply.
+	Prefix int64
 
 	// The fields below are filled in by Session.Exchange.
 
@@ -55,7 +61,11 @@ type Request struct {
 	// or "". What one credential unlocks must not be served to another.
 	Credential string
 
+	// Cookie is what earlier redirects of this chain have set for the URL. It is never stored.
+	Cookie string
+
 	session *Session
+	origin  string
 	trusted bool // the origin may be a private address
 }
 
@@ -65,7 +75,8 @@ type Response struct {
 	Status  int
 	Header  http.Header
 	Body    []byte
-	Private bool // it came from a loopback or private address
+	Born    time.Time // when its age was 0; zero if it comes from a recording
+	Private bool      // it came from a loopback or private address
 	// Unframed says that only the closing of the connection ended the body, so that
 	// HTTP cannot tell whether it is whole.
 	Unframed bool
@@ -94,15 +105,6 @@ func (f ExchangeFunc) Exchange(ctx context.Context, req *Request) (*Response, er
 
 // Layer wraps the layers below it.
 type Layer func(next Exchanger) Exchanger
-
-// Memo keeps what was learnt through requests but is no HTTP response: which
-// document an IRI led to, or an endpoint's answer about one node. The cache and
-// recordings implement it. It is safe for concurrent use.
-type Memo interface {
-	// Recall returns the value for key, if there is one that may still be used.
-	Recall(key string) (value []byte, ok bool)
-	Remember(key string, value []byte)
-}
 
 // Error is a failure that costs one document or look-up, not the run.
 type Error struct {
@@ -152,8 +154,33 @@ func throttles(resp *Response) bool {
 		resp.Status == http.StatusMethodNotAllowed && resp.Header.Get("Retry-After") != ""
 }
 
-// transient reports whether the same request might fare better later.
-func transient(resp *Response) bool {
+// Transient reports whether the same request might fare better later.
+func Transient(resp *Response) bool {
 	return throttles(resp) || resp.Status == http.StatusRequestTimeout ||
 		resp.Status >= 500 && resp.Status != http.StatusNotImplemented && resp.Status != http.StatusHTTPVersionNotSupported
+}
+
+// IsRedirect reports whether a status is that of a redirect that is followed.
+func IsRedirect(status int) bool {
+	return status == http.StatusMovedPermanently || status == http.StatusPermanentRedirect || IsTemporaryRedirect(status)
+}
+
+// IsTemporaryRedirect reports whether a status is that of a redirect that may lead elsewhere next time.
+func IsTemporaryRedirect(status int) bool {
+	return status == http.StatusFound || status == http.StatusSeeOther || status == http.StatusTemporaryRedirect
+}
+
+// Next returns the request that a redirect in answer to r leads to, or nil. It is for
+// a store to look up, and not to be sent.
+func (r *Request) Next(resp *Response) *Request {
+	if r.session == nil {
+		return nil
+	}
+	name, _ := r.session.Redirect(cmp.Or(r.Name, r.URL), resp)
+	if name == nil {
+		return nil
+	}
+	next := &Request{URL: r.session.client.mirrors.toWire(name), Name: name, Header: r.Header, API: r.API}
+	r.session.prepare(next)
+	return next
 }

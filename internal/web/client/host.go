@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/source"
 )
@@ -41,10 +42,23 @@ type host struct {
 	pace        *rate.Limiter
 	crawlDelay  time.Duration
 	pausedUntil time.Time // requests wait until then
+	health      [2]health // of its http and its https origin
+	robots      map[string]*robotsEntry
+}
+
+// health is kept by origin, since a host may well serve one scheme and not the other.
+type health struct {
 	closedUntil time.Time // requests fail until then, with closedFor
 	closedFor   Error
 	strikes     int // failed attempts since the last good response, weighted
-	robots      map[string]*robotsEntry
+}
+
+// origin returns the health for a scheme. The caller holds h.mu.
+func (h *host) origin(scheme string) *health {
+	if scheme == "https" {
+		return &h.health[1]
+	}
+	return &h.health[0]
 }
 
 func (c *Client) host(name string) *host {
@@ -79,20 +93,43 @@ func (c *Client) host(name string) *host {
 func (h *host) capacity() lookup.Capacity {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return lookup.Capacity{Batch: 1, Parallel: cap(h.slots), Wait: h.delay(time.Now())}
+	c, now := lookup.Capacity{Batch: 1, Parallel: cap(h.slots)}, time.Now()
+	if !now.Before(h.health[0].closedUntil) && !now.Before(h.health[1].closedUntil) { // a closed origin fails at once
+		c.Wait = h.delay(now)
+	}
+	return c
 }
 
-// delay returns how long the next request has to wait. A closed host fails at once.
+// delay returns how long the next request has to wait.
 func (h *host) delay(now time.Time) time.Duration {
-	if now.Before(h.closedUntil) {
-		return 0
-	}
 	wait := h.pausedUntil.Sub(now)
 	if limit := h.pace.Limit(); limit != rate.Inf {
 		missing := 1 - h.pace.TokensAt(now)
 		wait = max(wait, time.Duration(missing/float64(limit)*float64(time.Second)))
 	}
 	return max(wait, 0)
+}
+
+// admitPaid is enter for a request that this process sends, and spends the budget too.
+func (h *host) admitPaid(ctx context.Context, req *Request) (leave func(), err error) {
+	book := req.Account.Ledger
+	if book.MaxRequests > 0 && book.Requests.Load() >= book.MaxRequests {
+		return nil, ledger.StopMaxRequests // before any wait for the host
+	}
+	if leave, err = h.enter(ctx, req); err != nil {
+		return nil, err
+	}
+	if err = req.session.gate.Enter(ctx, req.origin); err == nil {
+		err = book.Spend()
+	}
+	if err != nil {
+		if refusal := AsError(err); refusal != nil {
+			refusal.URL = req.URL.String()
+		}
+		leave()
+		return nil, err
+	}
+	return leave, nil
 }
 
 // enter waits until a request may go to the host, and until the run has a slot
@@ -131,8 +168,8 @@ func (h *host) admit(u *url.URL) (wait time.Duration, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	now := time.Now()
-	if now.Before(h.closedUntil) {
-		closed := h.closedFor
+	if origin := h.origin(u.Scheme); now.Before(origin.closedUntil) {
+		closed := origin.closedFor
 		closed.URL = u.String()
 		return 0, &closed
 	}
@@ -179,8 +216,10 @@ func (h *host) backOff(wait time.Duration) bool {
 	defer h.mu.Unlock()
 	until := time.Now().Add(wait)
 	if wait > MaxWait {
-		h.closedUntil = until
-		h.closedFor = Error{Reason: source.Throttled, Detail: fmt.Sprintf("the host asked for a wait of %s", wait.Round(time.Second))}
+		for i := range h.health {
+			h.health[i].closedUntil = until
+			h.health[i].closedFor = Error{Reason: source.Throttled, Detail: fmt.Sprintf("the host asked for a wait of %s", wait.Round(time.Second))}
+		}
 		return false
 	}
 	if until.After(h.pausedUntil) {
@@ -189,25 +228,25 @@ func (h *host) backOff(wait time.Duration) bool {
 	return true
 }
 
-func (h *host) answered() {
+func (h *host) answered(scheme string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.strikes = 0
+	h.origin(scheme).strikes = 0
 }
 
-// failed counts an attempt of a kind of which limit in a row mean a dead host.
-func (h *host) failed(limit int) {
+// failed counts an attempt of a kind of which limit in a row mean a dead origin.
+func (h *host) failed(scheme string, limit int) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.strikes += deadStatuses / limit
+	h.origin(scheme).strikes += deadStatuses / limit
 }
 
 // gaveUp notes that a request has used up its retries.
-func (h *host) gaveUp(last *Error) {
+func (h *host) gaveUp(scheme string, last *Error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if now := time.Now(); h.strikes >= deadStatuses && !now.Before(h.closedUntil) {
-		h.closedUntil = now.Add(restTime)
-		h.closedFor = Error{Reason: source.HostDown, Detail: "not tried, since the host keeps failing: " + last.Detail}
+	if now, origin := time.Now(), h.origin(scheme); origin.strikes >= deadStatuses && !now.Before(origin.closedUntil) {
+		origin.closedUntil = now.Add(restTime)
+		origin.closedFor = Error{Reason: source.HostDown, Detail: "not tried, since the host keeps failing: " + last.Detail}
 	}
 }

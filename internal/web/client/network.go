@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"net"
 	"net/http"
@@ -36,11 +37,11 @@ func newNetwork(config Config) *network {
 	if config.Dial != nil {
 		n.proxy = func(*url.URL) (*url.URL, error) { return nil, nil }
 	}
-	n.open, n.guarded = n.newTransport(config, nil), n.newTransport(config, refusePrivate)
+	n.open, n.guarded = newTransport(config, nil), newTransport(config, refusePrivate)
 	return n
 }
 
-func (n *network) newTransport(config Config, control func(_, address string, _ syscall.RawConn) error) *http.Transport {
+func newTransport(config Config, control func(_, address string, _ syscall.RawConn) error) *http.Transport {
 	dial := config.Dial
 	if dial == nil {
 		dialer := &net.Dialer{Timeout: config.Timeout, Control: control}
@@ -53,7 +54,9 @@ func (n *network) newTransport(config Config, control func(_, address string, _ 
 		}
 	}
 	return &http.Transport{
-		Proxy:                  n.route,
+		Proxy:                  route,
+		OnProxyConnectResponse: checkTunnel,
+		TLSClientConfig:        &tls.Config{RootCAs: config.Authorities},
 		DialContext:            dial,
 		ForceAttemptHTTP2:      true,
 		DisableCompression:     true,
@@ -71,18 +74,20 @@ func (n *network) newTransport(config Config, control func(_, address string, _ 
 // route is called each time that the transport is about to send a request. A
 // second call is net/http resending a GET by itself after a reused connection
 // broke. Refusing it brings the resend back to be paced and counted.
-func (n *network) route(req *http.Request) (*url.URL, error) {
+func route(req *http.Request) (*url.URL, error) {
 	f := req.Context().Value(flightKey{}).(*flight)
 	if f.begun {
 		return nil, errResend
 	}
 	f.begun = true
-	return n.proxy(req.URL)
+	return f.proxy, nil
 }
 
-func (n *network) proxied(u *url.URL) bool {
-	proxy, _ := n.proxy(u)
-	return proxy != nil
+func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, resp *http.Response) error {
+	if resp.StatusCode != http.StatusOK {
+		return tunnelError(resp.StatusCode)
+	}
+	return nil
 }
 
 func (n *network) transport(mayBePrivate bool) *http.Transport {

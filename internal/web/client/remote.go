@@ -5,9 +5,9 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/source"
@@ -23,8 +23,8 @@ type Remote interface {
 // Gate is how a worker's session reaches the limits of the process that it works
 // for. Its methods are called by one goroutine at a time.
 type Gate interface {
-	// Enter waits for a permit to send one request to a host, and gives up any other.
-	Enter(ctx context.Context, host string) error
+	// Enter waits for a permit to send one request to an origin, and gives up any other.
+	Enter(ctx context.Context, origin string) error
 	// Refund says that the request for the current permit never left.
 	Refund()
 	// Leave gives up the permit, if there is one.
@@ -58,10 +58,14 @@ func (s *Session) Reach(u *url.URL) Reach {
 	return r
 }
 
+// workerRun is how long a worker takes a run to have lasted, of which it sees one order
+// at a time. Without it, a robots.txt with no lifetime would be fetched for each.
+const workerRun = time.Minute
+
 // OpenFor returns a session that works for another process. That one's reach can
 // only narrow what the client's own configuration allows.
 func (c *Client) OpenFor(account *lookup.Account, gate Gate, reach Reach) *Session {
-	s := &Session{client: c, account: account, gate: gate, anyPrivate: c.config.AllowPrivate && reach.All}
+	s := &Session{client: c, account: account, gate: gate, opened: time.Now().Add(-workerRun), anyPrivate: c.config.AllowPrivate && reach.All}
 	s.named = c.namedOrigins()
 	if c.config.AllowPrivate {
 		for _, origin := range reach.Origins {
@@ -83,32 +87,25 @@ func (s *Session) Remote(u *url.URL) Remote {
 // Mirrored reports whether a request for u goes to a mirror.
 func (s *Session) Mirrored(u *url.URL) bool { return s.client.mirrors.toWire(u) != u }
 
-// Admit waits until a worker may send one request to a host, and charges it to the
+// Admit waits until a worker may send one request to an origin, and charges it to the
 // run. The caller calls leave once, when the request has ended or is known to be dead.
-func (s *Session) Admit(ctx context.Context, host string) (leave func(sent bool), err error) {
-	book := s.account.Ledger
-	if book.MaxRequests > 0 && book.Requests.Load() >= book.MaxRequests {
-		return nil, ledger.StopMaxRequests // before any wait for the host
-	}
-	free, err := s.client.host(host).enter(ctx, &Request{URL: &url.URL{Host: host}, Account: s.account})
+func (s *Session) Admit(ctx context.Context, origin string) (leave func(sent bool), err error) {
+	scheme, host, _ := strings.Cut(origin, "://")
+	free, err := s.client.host(host).admitPaid(ctx, &Request{URL: &url.URL{Scheme: scheme, Host: host}, Account: s.account, session: s})
 	if err != nil {
-		return nil, err
-	}
-	if err := book.Spend(); err != nil {
-		free()
 		return nil, err
 	}
 	return func(sent bool) {
 		if !sent {
-			book.Refund()
+			s.account.Ledger.Refund()
 		}
 		free()
 	}, nil
 }
 
-// Restraint is what one process has learnt of a host that all others must heed.
-// Its times count from now, since clocks differ.
-type Restraint struct {
+// HostLimits is what one process has learnt of an origin and its host that all others
+// must keep to. Its times count from now, since clocks differ.
+type HostLimits struct {
 	CrawlDelay time.Duration `json:",omitzero"`
 	Pause      time.Duration `json:",omitzero"` // requests wait for so long
 	Closed     time.Duration `json:",omitzero"` // requests fail for so long, for the reason below
@@ -116,33 +113,36 @@ type Restraint struct {
 	Detail     string        `json:",omitzero"`
 }
 
-// Restraint returns what the client has learnt of a host.
-func (c *Client) Restraint(host string) Restraint {
+// HostLimits returns what the client has learnt of an origin.
+func (c *Client) HostLimits(origin string) HostLimits {
+	scheme, host, _ := strings.Cut(origin, "://")
 	h := c.host(host)
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	r := Restraint{CrawlDelay: h.crawlDelay, Pause: max(time.Until(h.pausedUntil), 0)}
-	if closed := time.Until(h.closedUntil); closed > 0 {
-		r.Closed, r.Reason, r.Detail = closed, h.closedFor.Reason, h.closedFor.Detail
+	l, health := HostLimits{CrawlDelay: h.crawlDelay, Pause: max(time.Until(h.pausedUntil), 0)}, h.origin(scheme)
+	if closed := time.Until(health.closedUntil); closed > 0 {
+		l.Closed, l.Reason, l.Detail = closed, health.closedFor.Reason, health.closedFor.Detail
 	}
-	return r
+	return l
 }
 
-// Heed makes all the client's runs keep to what a worker has learnt of a host.
-func (s *Session) Heed(host string, r Restraint) {
-	if r == (Restraint{}) {
-		return
-	}
+// ApplyLimits makes all the client's runs keep to what a worker has learnt of an origin.
+func (s *Session) ApplyLimits(origin string, l HostLimits) {
+	scheme, host, _ := strings.Cut(origin, "://")
 	h := s.client.host(host)
-	if r.CrawlDelay > 0 {
-		h.slowTo(r.CrawlDelay)
+	if l.CrawlDelay > 0 {
+		h.slowTo(l.CrawlDelay)
 	}
-	if r.Pause > 0 {
-		h.backOff(r.Pause)
+	if l.Pause > 0 {
+		h.backOff(l.Pause)
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if until := time.Now().Add(r.Closed); r.Closed > 0 && until.After(h.closedUntil) {
-		h.closedUntil, h.closedFor = until, Error{Reason: r.Reason, Detail: r.Detail}
+	until := time.Now().Add(l.Closed)
+	for i := range h.health {
+		// A host that throttles does so for both schemes.
+		if health := &h.health[i]; l.Closed > 0 && until.After(health.closedUntil) && (health == h.origin(scheme) || l.Reason == source.Throttled) {
+			health.closedUntil, health.closedFor = until, Error{Reason: l.Reason, Detail: l.Detail}
+		}
 	}
 }

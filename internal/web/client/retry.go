@@ -17,50 +17,50 @@ import (
 // longestBackoff caps the doubling wait between attempts.
 const longestBackoff = 30 * time.Second
 
-// retry makes attempts until one gives a response worth having.
-//
-// go-retryablehttp runs the loop, over a transport that does a whole attempt, body
-// and all. So a body that breaks off is retried too, every attempt is paced and
-// counted, and a Retry-After holds back the whole host and not just this request.
+// retry sends a request through go-retryablehttp until an attempt gives a response
+// worth having. The policy is in its hooks, and the transport under it paces and counts.
 func (c *Client) retry(ctx context.Context, h *host, req *Request) (*Response, error) {
-	a := &attempts{client: c, host: h, req: req}
-	if a.try(ctx); a.again { // most requests need no loop, and it is a tenth of their cost
-		a.repeat(ctx)
+	if c.config.Relay != nil {
+		return c.relay(ctx, h, req)
 	}
-	if a.resp == nil && ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+	a := &attempts{transport: transport{client: c, host: h, req: req}}
+	out, err := c.outgoing(ctx, req)
+	if err != nil {
+		return nil, err
 	}
-	if a.again {
-		h.gaveUp(AsError(a.err))
-	}
-	return a.resp, a.err
-}
-
-func (a *attempts) repeat(ctx context.Context) {
-	loop := &retryablehttp.Client{
-		HTTPClient: &http.Client{Transport: a},
-		RetryMax:   a.client.config.Retries,
-		CheckRetry: func(context.Context, *http.Response, error) (bool, error) { return a.again, nil },
+	retrying := retryablehttp.Client{
+		HTTPClient: &http.Client{Transport: &a.transport}, RetryMax: c.config.Retries,
+		CheckRetry: a.checkRetry, ErrorHandler: retryablehttp.PassthroughErrorHandler,
 		Backoff: func(_, _ time.Duration, _ int, _ *http.Response) time.Duration {
 			a.resume = lookup.Park(ctx)
 			return a.wait
 		},
-		ErrorHandler: retryablehttp.PassthroughErrorHandler,
+		PrepareRetry: func(*http.Request) error { a.unpark(); return nil },
 	}
-	carrier := (&http.Request{URL: a.req.URL, Header: http.Header{}}).WithContext(ctx)
-	if resp, err := loop.Do(&retryablehttp.Request{Request: carrier}); err == nil {
-		resp.Body.Close()
+	_, _ = retrying.Do(out) //nolint:bodyclose // checkRetry has read and closed each response, and kept the outcome
+	a.unpark()
+	if a.resp == nil && ctx.Err() != nil {
+		return nil, context.Cause(ctx)
 	}
-	if a.resume != nil {
-		a.resume()
+	if a.again {
+		h.gaveUp(req.URL.Scheme, AsError(a.err))
 	}
+	return a.resp, a.err
+}
+
+// relay has the one attempt answered by Config.Relay, which does any retries.
+func (c *Client) relay(ctx context.Context, h *host, req *Request) (*Response, error) {
+	leave, err := h.admitPaid(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+	return c.config.Relay.Exchange(ctx, req)
 }
 
 // attempts is the state of one request across its retries.
 type attempts struct {
-	client *Client
-	host   *host
-	req    *Request
+	transport
 	made   int
 	resume func() // set during the wait before a retry
 
@@ -71,57 +71,42 @@ type attempts struct {
 	wait  time.Duration
 }
 
-// RoundTrip makes an attempt after each wait; the first was made before the loop. The
-// outcome stays in a, and net/http's client is given a blank response, since it would
-// reject a Location that we can mend.
-func (a *attempts) RoundTrip(carrier *http.Request) (*http.Response, error) {
+func (a *attempts) unpark() {
 	if a.resume != nil {
 		a.resume()
 		a.resume = nil
-		a.try(carrier.Context())
 	}
-	return &http.Response{StatusCode: http.StatusNoContent, Body: http.NoBody}, nil
 }
 
-func (a *attempts) try(ctx context.Context) {
-	result := a.client.attempt(ctx, a.host, a.req)
-	if result.stale {
-		// The server may only have closed an idle connection, which is no failure of its own.
-		result.leave()
-		result = a.client.attempt(ctx, a.host, a.req)
-	}
-	a.judge(result)
-	// Only now, so that a back-off is known before the next request is let through.
-	if result.leave != nil {
-		result.leave()
-	}
-	a.req.session.gate.Leave()
+// checkRetry reads the whole body before it decides, so one that breaks off is retried too.
+func (a *attempts) checkRetry(_ context.Context, raw *http.Response, err error) (bool, error) {
+	a.judge(a.finish(raw, err))
+	a.release() // only now, so that a back-off is known before the next request is let through
 	a.made++
+	return a.again, nil
 }
 
 func (a *attempts) judge(result outcome) {
-	backoff := min(a.client.config.Backoff<<min(a.made, 16), longestBackoff)
+	backoff, scheme := min(a.client.config.Backoff<<min(a.made, 16), longestBackoff), a.req.URL.Scheme
 	a.wait = backoff/2 + rand.N(backoff/2+1)
 	a.resp, a.err, a.again = result.resp, result.err, result.strike > 0
 	switch resp := result.resp; {
 	case a.again:
-		a.host.failed(result.strike)
+		a.host.failed(scheme, result.strike)
 		if why := AsError(a.err).Reason; a.req.Divisible && (why == source.Timeout || why == source.Truncated) {
 			a.again = false
 		}
 	case resp == nil:
-	case !transient(resp), a.req.Final != nil && !throttles(resp) && a.req.Final(resp.Status):
-		a.host.answered()
+	case !Transient(resp), a.req.Final != nil && !throttles(resp) && a.req.Final(resp.Status):
+		a.host.answered(scheme)
 	default:
 		a.resp, a.err, a.again = nil, StatusError(a.req.URL, resp), true
-		a.host.failed(deadStatuses)
+		a.host.failed(scheme, deadStatuses)
 		if !throttles(resp) {
 			break
 		}
-		if asked, ok := retryAfter(resp.Header); ok {
-			a.wait = asked
-		}
-		if !a.host.backOff(a.wait) {
+		// Retry-After is the least wait (RFC 9110, 10.2.3), and it holds back the whole host.
+		if a.wait = max(a.wait, retryAfter(resp.Header)); !a.host.backOff(a.wait) {
 			AsError(a.err).Detail += ", asking for a wait of " + a.wait.Round(time.Second).String()
 			a.again = false
 		}
@@ -129,21 +114,21 @@ func (a *attempts) judge(result outcome) {
 	}
 }
 
-// retryAfter reads Retry-After as seconds or as a date. A date is taken against
-// the response's own, since the server's clock may not agree with ours.
-func retryAfter(header http.Header) (time.Duration, bool) {
+// retryAfter reads Retry-After as seconds or as a date, or returns 0. A date is taken
+// against the response's own, since the server's clock may not agree with ours.
+func retryAfter(header http.Header) time.Duration {
 	value := strings.TrimSpace(header.Get("Retry-After"))
 	if seconds, err := strconv.ParseFloat(value, 64); err == nil && seconds >= 0 {
 		const year = 365 * 24 * 60 * 60
-		return time.Duration(min(seconds, year) * float64(time.Second)), true
+		return time.Duration(min(seconds, year) * float64(time.Second))
 	}
 	when, err := http.ParseTime(value)
 	if err != nil {
-		return 0, false
+		return 0
 	}
 	now, err := http.ParseTime(header.Get("Date"))
 	if err != nil {
 		now = time.Now()
 	}
-	return max(when.Sub(now), 0), true
+	return max(when.Sub(now), 0)
 }

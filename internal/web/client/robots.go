@@ -15,8 +15,9 @@ import (
 const (
 	productToken = "ldwalk"
 	robotsPath   = "/robots.txt"
-	// RFC 9309 asks that a copy be used for a day at most, and five redirects be followed.
-	robotsLifetime  = 24 * time.Hour
+	// RobotsLifetime is the greatest age of a copy of robots.txt (RFC 9309, 2.4).
+	RobotsLifetime = 24 * time.Hour
+	// robotsRedirects is how many must be followed (RFC 9309, 2.3.1.2).
 	robotsRedirects = 5
 )
 
@@ -26,6 +27,14 @@ type robotsEntry struct {
 	rules   robots.Rules
 	failure *Error    // why it could not be read, in which case nothing may be fetched
 	expires time.Time // zero if the run that was fetching it ended first
+	asked   time.Time
+	allowed Freshness // by those of its responses that state a lifetime
+}
+
+// serves reports whether an entry that is done can be used. It lasts for the runs that
+// were under way when it was fetched, and for later ones as long as its server allows.
+func (e *robotsEntry) serves(s *Session) bool {
+	return time.Now().Before(e.expires) && (e.allowed == Freshness{} || !e.asked.Before(s.opened) || s.Fresh(e.allowed))
 }
 
 // obeyRobots is the layer under the cache: what robots.txt allows goes on to the network.
@@ -65,12 +74,12 @@ func (h *host) robotsFor(ctx context.Context, req *Request) (*robotsEntry, error
 	for {
 		h.mu.Lock()
 		entry := h.robots[key]
-		mine := entry == nil || entry.ended() && time.Now().After(entry.expires)
+		mine := entry == nil || entry.ended() && !entry.serves(req.session)
 		if mine {
 			if h.robots == nil {
 				h.robots = map[string]*robotsEntry{}
 			}
-			entry = &robotsEntry{done: make(chan struct{})}
+			entry = &robotsEntry{done: make(chan struct{}), asked: time.Now()}
 			h.robots[key] = entry
 		}
 		h.mu.Unlock()
@@ -107,13 +116,19 @@ func (e *robotsEntry) ended() bool {
 func (e *robotsEntry) read(ctx context.Context, about *Request) error {
 	u := &url.URL{Scheme: about.URL.Scheme, Host: about.URL.Host, Path: robotsPath}
 	for range robotsRedirects + 1 {
-		req := &Request{URL: u, Header: http.Header{"Accept": {"text/plain, */*;q=0.1"}}, API: true}
+		req := &Request{URL: u, Header: http.Header{"Accept": {"text/plain, */*;q=0.1"}}, API: true, Prefix: robots.MaxSize + 1}
 		resp, err := about.session.exchange(ctx, req)
+		if err == nil && resp.Status >= http.StatusInternalServerError {
+			err = StatusError(u, resp) // also one that no retry would cure
+		}
 		if e.failure = AsError(err); e.failure != nil {
 			e.expires = time.Now().Add(restTime)
 			return nil
 		} else if err != nil {
 			return err
+		}
+		if f := resp.Freshness(); f.Stated {
+			e.allowed = e.allowed.And(f)
 		}
 		if resp.Status/100 == 2 {
 			e.rules = robots.Parse(resp.Body, productToken)
@@ -129,6 +144,6 @@ func (e *robotsEntry) read(ctx context.Context, about *Request) error {
 			break
 		}
 	}
-	e.expires = time.Now().Add(robotsLifetime)
+	e.expires = time.Now().Add(RobotsLifetime)
 	return nil
 }

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"net/http"
 	"net/url"
 	"sync"
 )
@@ -12,7 +13,7 @@ import (
 func share(next Exchanger) Exchanger {
 	type key struct {
 		url                url.URL
-		accept, credential string
+		header, credential string
 		trusted, api       bool
 	}
 	type call struct {
@@ -23,10 +24,10 @@ func share(next Exchanger) Exchanger {
 	var mu sync.Mutex
 	calls := map[key]*call{}
 	return ExchangeFunc(func(ctx context.Context, req *Request) (*Response, error) {
-		if req.Body != nil || req.Stream != nil || req.Final != nil {
+		if req.Body != nil || req.Stream != nil || req.Final != nil || req.Cookie != "" || req.Prefix > 0 {
 			return next.Exchange(ctx, req)
 		}
-		k := key{*req.URL, req.Header.Get("Accept"), req.Credential, req.trusted, req.API}
+		k := key{*req.URL, headerKey(req.Header), req.Credential, req.trusted, req.API}
 		for {
 			mu.Lock()
 			c, following := calls[k]
@@ -56,4 +57,12 @@ func share(next Exchanger) Exchanger {
 			}
 		}
 	})
+}
+
+// headerKey tells requests apart by all their headers. Most have only Accept.
+func headerKey(header http.Header) string {
+	if accept := header["Accept"]; len(header) == 1 && len(accept) == 1 {
+		return accept[0]
+	}
+	return digest(header)
 }

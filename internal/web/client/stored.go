@@ -1,10 +1,8 @@
 package client
 
 import (
-	"fmt"
 	"maps"
 	"net/http"
-	"strings"
 
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/source"
@@ -12,17 +10,17 @@ import (
 
 // Store is a cache as a client uses it.
 type Store interface {
-	Memo
+	Values
 	// Layer is a [Layer].
 	Layer(next Exchanger) Exchanger
 }
 
 // CheckSize returns the failure that fetching a body of this size would meet, if any.
 func CheckSize(req *Request, size, limit int64) error {
-	if limit <= 0 || size <= limit {
+	if limit <= 0 || size <= limit || req.Prefix > 0 {
 		return nil
 	}
-	return &Error{Reason: source.TooLarge, URL: req.URL.String(), Detail: fmt.Sprintf("larger than the limit of %d bytes", limit)}
+	return &Error{Reason: source.TooLarge, URL: req.URL.String(), Detail: tooLarge(limit).Error()}
 }
 
 // StaleStatus is the Cache-Status (RFC 9211) of a stale copy.
@@ -50,9 +48,4 @@ func Impersonal(header http.Header) http.Header {
 		kept.Set("Location", weburl.Redact(location))
 	}
 	return kept
-}
-
-// FieldList returns the members of a header field that is a list.
-func FieldList(header http.Header, field string) []string {
-	return strings.FieldsFunc(strings.Join(header[field], ","), func(r rune) bool { return r == ',' || r == ' ' || r == '\t' })
 }

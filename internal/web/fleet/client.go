@@ -15,10 +15,10 @@ import (
 // ClientOptions are the settings of a Client. The functions may be called from any goroutine.
 type ClientOptions struct {
 	Server Server
-	// Say is told when the server goes and comes back.
-	Say func(message string)
-	// Meet is called once for each set of habits that is found among the workers.
-	Meet func(Habits)
+	// Log is told when the server goes and comes back.
+	Log func(message string)
+	// OnWorker is called once for each set of settings that is found among the workers.
+	OnWorker func(Settings)
 }
 
 // Client is the querying process's side of a fleet. It implements [client.Remote].
@@ -26,13 +26,13 @@ type Client struct {
 	conn      *connection
 	name      string
 	rollInbox string
-	meet      func(Habits)
+	onWorker  func(Settings)
 	present   chan struct{} // closed once a worker has answered
 
 	mu       sync.Mutex
 	lookUps  map[uint64]*lookUp
 	count    uint64
-	met      map[Habits]bool
+	met      map[Settings]bool
 	called   time.Time // the roll
 	heard    time.Time // from any worker
 	missed   time.Time // the first call of the roll since then
@@ -41,13 +41,13 @@ type Client struct {
 
 // Dial returns a client once a worker has answered. Close must be called.
 func Dial(ctx context.Context, o ClientOptions) (*Client, error) {
-	conn, err := connect(ctx, o.Server, "query", o.Say)
+	conn, err := connect(ctx, o.Server, "query", o.Log)
 	if err != nil {
 		return nil, err
 	}
 	c := &Client{
-		conn: conn, name: rand.Text(), rollInbox: conn.NewInbox(), meet: o.Meet,
-		present: make(chan struct{}), lookUps: map[uint64]*lookUp{}, met: map[Habits]bool{},
+		conn: conn, name: rand.Text(), rollInbox: conn.NewInbox(), onWorker: o.OnWorker,
+		present: make(chan struct{}), lookUps: map[uint64]*lookUp{}, met: map[Settings]bool{},
 	}
 	if _, err = conn.Subscribe(c.rollInbox, c.onHello); err == nil {
 		_, err = conn.Subscribe(clientPrefix+c.name, c.onCall)
@@ -126,9 +126,9 @@ func (c *Client) onHello(m *nats.Msg) {
 		c.stranger = err
 		return
 	}
-	if c.heard = time.Now(); !c.met[h.Habits] {
-		c.met[h.Habits] = true
-		if c.meet(h.Habits); len(c.met) == 1 {
+	if c.heard = time.Now(); !c.met[h.Settings] {
+		c.met[h.Settings] = true
+		if c.onWorker(h.Settings); len(c.met) == 1 {
 			close(c.present)
 		}
 	}

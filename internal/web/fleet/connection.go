@@ -130,38 +130,6 @@ func (c *connection) refusal(err error) error {
 	return fmt.Errorf("the NATS server at %s does not allow what a fleet needs: %w", c.server, err)
 }
 
-// ensureQueue makes the stream and its consumer, where they do not exist.
-func (c *connection) ensureQueue(ctx context.Context) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if time.Since(c.ensured) < retryPause {
-		return nil // every look-up in flight finds out at the same time
-	}
-	ctx, cancel := context.WithTimeout(ctx, startPatience)
-	defer cancel()
-	_, err := c.js.CreateStream(ctx, jetstream.StreamConfig{
-		Name: streamName, Description: "ldwalk's look-ups", Subjects: []string{lookUpPrefix + ">"},
-		Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage,
-		MaxAge: time.Minute, // for what a killed client leaves when there is no worker
-	})
-	if err == nil || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // an operator's own settings stand
-		_, err = c.js.CreateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-			Durable: consumerName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: lapse,
-			MaxAckPending: -1, MaxWaiting: 1 << 20,
-		})
-	}
-	switch {
-	case err == nil, errors.Is(err, jetstream.ErrConsumerExists):
-		c.ensured = time.Now()
-		return nil
-	case c.life.Err() != nil:
-		return context.Cause(c.life)
-	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled):
-		return fmt.Errorf("the NATS server at %s has no JetStream: start it with -js", c.server)
-	}
-	return fmt.Errorf("cannot make the work queue on the NATS server at %s: %w", c.server, err)
-}
-
 // epoch changes each time that the connection has been made anew.
 func (c *connection) epoch() uint64 { return c.Stats().Reconnects }
 

@@ -33,7 +33,7 @@ type delivery struct {
 	// These are as in call.
 	ask, used int
 	unsent    bool
-	hosts     [2]string // of the last two permits asked for
+	origins   [2]string // of the last two permits asked for
 	inside    bool      // it has a permit
 
 	mu      sync.Mutex
@@ -51,11 +51,11 @@ func (d *delivery) run(ctx context.Context, order []byte) error {
 	if err != nil {
 		return err
 	}
-	if d.worker.floor.Acquire(ctx, weight) != nil {
+	if d.worker.running.Acquire(ctx, weight) != nil {
 		return context.Cause(ctx)
 	}
-	defer d.worker.floor.Release(weight)
-	if weight == wholeFloor {
+	defer d.worker.running.Release(weight)
+	if weight == aloneWeight {
 		if _, err := d.insist(ctx, func() call { return d.news(kindAlone) }, nil); err != nil {
 			return err
 		}
@@ -63,7 +63,7 @@ func (d *delivery) run(ctx context.Context, order []byte) error {
 	var back func()
 	reply, err := d.worker.Read(lookup.WithParking(ctx, func(parked bool) {
 		if parked {
-			back = d.worker.seats.lend()
+			back = d.worker.slots.lend()
 		} else {
 			back()
 		}
@@ -74,7 +74,7 @@ func (d *delivery) run(ctx context.Context, order []byte) error {
 	return d.deliver(ctx, reply, err)
 }
 
-// begin waits until no other delivery holds the look-up, and returns its weight on the floor.
+// begin waits until no other delivery holds the look-up, and returns its weight among those that run.
 func (d *delivery) begin(ctx context.Context) (weight int64, err error) {
 	for {
 		a, err := d.exchange(ctx, d.news(kindBegin), nil, callTimeout)
@@ -84,7 +84,7 @@ func (d *delivery) begin(ctx context.Context) (weight int64, err error) {
 		case errors.Is(err, nats.ErrNoResponders):
 			return 0, errDropped // the client has gone; if it comes back, it asks again
 		case a.Verdict == proceed && a.Alone:
-			return wholeFloor, nil
+			return aloneWeight, nil
 		case a.Verdict == proceed:
 			return 1, nil
 		}
@@ -139,13 +139,13 @@ func (d *delivery) subject() string { return clientPrefix + d.Client }
 // news returns a call that says all that the client may have missed.
 func (d *delivery) news(kind callKind) call {
 	c := call{holder: d.holder, Kind: kind, LookUp: d.LookUp, Ask: d.ask, Used: d.used, Unsent: d.unsent}
-	c.Learnt = map[string]client.Restraint{}
-	for _, host := range d.hosts {
-		if host == "" {
+	c.Learnt = map[string]client.HostLimits{}
+	for _, origin := range d.origins {
+		if origin == "" {
 			continue
 		}
-		if restraint := d.worker.Restraint(host); restraint != (client.Restraint{}) {
-			c.Learnt[host] = restraint
+		if limits := d.worker.HostLimits(origin); limits != (client.HostLimits{}) {
+			c.Learnt[origin] = limits
 		}
 	}
 	return c
@@ -194,13 +194,13 @@ func (d *delivery) insist(ctx context.Context, next func() call, data []byte) (a
 }
 
 // Enter implements [client.Gate].
-func (d *delivery) Enter(ctx context.Context, host string) error {
-	defer d.worker.seats.lend()()
-	d.hosts, d.inside = [2]string{d.hosts[1], host}, false
+func (d *delivery) Enter(ctx context.Context, origin string) error {
+	defer d.worker.slots.lend()()
+	d.origins, d.inside = [2]string{d.origins[1], origin}, false
 	a, err := d.insist(ctx, func() call {
 		d.ask++
 		c := d.news(kindEnter)
-		c.Host = host
+		c.Origin = origin
 		return c
 	}, nil)
 	if err != nil {

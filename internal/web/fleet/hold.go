@@ -29,8 +29,8 @@ type permit struct {
 // hear takes in what any call says of the host and of the last permit.
 func (h *hold) hear(s *client.Session, in incoming, epoch uint64) {
 	h.heard, h.epoch = time.Now(), epoch
-	for host, restraint := range in.Learnt {
-		s.Heed(host, restraint)
+	for origin, limits := range in.Learnt {
+		s.ApplyLimits(origin, limits)
 	}
 	if h.leave != nil && in.Kind != kindBeat && in.Ask >= h.asked.Ask {
 		// A permit that never arrived is not sent again, but taken back and waited for
@@ -52,7 +52,7 @@ func (h *hold) enter(ctx context.Context, s *client.Session, in incoming) {
 	ctx, h.cancel = context.WithCancel(ctx)
 	h.waiting = waiting
 	go func() {
-		leave, err := s.Admit(ctx, in.Host)
+		leave, err := s.Admit(ctx, in.Origin)
 		waiting <- permit{leave, err}
 	}()
 }

@@ -31,11 +31,12 @@ import (
 
 // Version is that of the messages, with the orders and replies in them. Each
 // version has its own queue, so that two can share a server.
-const Version = "1"
+const Version = "2"
 
 // Names on the NATS server. The roll call is the same for all versions.
 const (
-	streamName   = "LDWALK_V" + Version
+	streamPrefix = "LDWALK_V"
+	streamName   = streamPrefix + Version
 	consumerName = "workers"
 
 	rollSubject  = "ldwalk.roll"
@@ -58,8 +59,8 @@ const (
 	retryPause    = 100 * time.Millisecond
 )
 
-// Habits are the settings of a process that a user might expect to hold for the whole fleet.
-type Habits struct {
+// Settings are the settings of a process that a user might expect to hold for the whole fleet.
+type Settings struct {
 	NoCache      bool
 	MaxAge       time.Duration
 	AllowPrivate bool
@@ -68,11 +69,12 @@ type Habits struct {
 	Timeout      time.Duration
 	MaxBody      int64
 	Contact      bool
+	CAFile       bool
 }
 
 // hello is a worker's answer to the roll call.
 type hello struct {
-	Habits Habits
+	Settings Settings
 }
 
 // ticket heads a look-up on the queue. The order follows it.
@@ -107,11 +109,11 @@ type call struct {
 
 	// Ask numbers the calls of kind enter, repeated ones too. Used is the last that
 	// was answered with a permit, and Unsent says that its request never left.
-	Ask    int                         `json:",omitzero"`
-	Host   string                      `json:",omitzero"`
-	Used   int                         `json:",omitzero"`
-	Unsent bool                        `json:",omitzero"`
-	Learnt map[string]client.Restraint `json:",omitempty"`
+	Ask    int                          `json:",omitzero"`
+	Origin string                       `json:",omitzero"`
+	Used   int                          `json:",omitzero"`
+	Unsent bool                         `json:",omitzero"`
+	Learnt map[string]client.HostLimits `json:",omitempty"` // by origin
 
 	Offset int    `json:",omitzero"` // of a part, in a reply of
 	Size   int    `json:",omitzero"`

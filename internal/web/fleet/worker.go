@@ -21,30 +21,32 @@ const (
 	grace = 3 * time.Second
 	// pullTime bounds one request to the queue, which a restarted server forgets.
 	pullTime = 2 * time.Second
-	// wholeFloor is the weight of a look-up that runs alone. Any other weighs 1.
-	wholeFloor = math.MaxInt32
+	// aloneWeight is the weight of a look-up that runs alone. Any other weighs 1.
+	aloneWeight = math.MaxInt32
 )
 
 // WorkerOptions are the settings of a worker. The functions may be called from any goroutine.
 type WorkerOptions struct {
-	Server  Server
-	LookUps int // at once
-	Habits  Habits
+	Server   Server
+	LookUps  int // at once
+	Settings Settings
 	// Read carries out an order. Its error ends the run that gave the order.
 	Read func(ctx context.Context, gate client.Gate, order []byte) (reply []byte, err error)
-	// Restraint returns what Read has learnt of a host.
-	Restraint func(host string) client.Restraint
-	// Say is told when the worker is ready, and of trouble.
-	Say func(message string)
+	// HostLimits returns what Read has learnt of an origin.
+	HostLimits func(origin string) client.HostLimits
+	// Log is told when the worker is ready, and of trouble.
+	Log func(message string)
 }
 
 type worker struct {
 	WorkerOptions
-	conn  *connection
-	queue jetstream.Consumer
-	name  string
-	seats seats
-	floor *semaphore.Weighted
+	conn    *connection
+	queue   jetstream.Consumer
+	name    string
+	slots   slots
+	running *semaphore.Weighted
+
+	otherVersion sync.Once
 
 	mu         sync.Mutex
 	deliveries map[uint64]context.CancelCauseFunc
@@ -55,19 +57,19 @@ type worker struct {
 // Work takes look-ups until ctx ends, and then returns nil once it has finished or
 // handed back what it has. It outlasts a server that goes away.
 func Work(ctx context.Context, o WorkerOptions) error {
-	conn, err := connect(ctx, o.Server, "worker", o.Say)
+	conn, err := connect(ctx, o.Server, "worker", o.Log)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
 	w := &worker{
-		WorkerOptions: o, conn: conn, name: rand.Text(), seats: seats{free: o.LookUps, freed: make(chan struct{}, 1)},
-		floor: semaphore.NewWeighted(wholeFloor), deliveries: map[uint64]context.CancelCauseFunc{},
+		WorkerOptions: o, conn: conn, name: rand.Text(), slots: slots{free: o.LookUps, freed: make(chan struct{}, 1)},
+		running: semaphore.NewWeighted(aloneWeight), deliveries: map[uint64]context.CancelCauseFunc{},
 	}
 	if err := w.join(ctx); err != nil {
 		return fmt.Errorf("cannot join the fleet at %s: %w", conn.server, err)
 	}
-	o.Say(fmt.Sprintf("working for %s, on up to %d look-ups at once", conn.server, o.LookUps))
+	o.Log(fmt.Sprintf("working for %s, on up to %d look-ups at once", conn.server, o.LookUps))
 
 	taking, stopTaking := context.WithCancel(ctx)
 	defer stopTaking()
@@ -75,9 +77,9 @@ func Work(ctx context.Context, o WorkerOptions) error {
 	working, stopWorking := context.WithCancel(conn.life)
 	defer stopWorking()
 	var all sync.WaitGroup
-	for w.seats.take(taking) {
+	for w.slots.take(taking) {
 		all.Go(func() {
-			defer w.seats.add(1)
+			defer w.slots.add(1)
 			if m := w.pull(taking); m != nil {
 				w.handle(working, m)
 			}
@@ -96,10 +98,18 @@ func (w *worker) join(ctx context.Context) (err error) {
 	if _, err := w.conn.Subscribe(workerPrefix+w.name, w.onCancel); err != nil {
 		return err
 	}
-	if _, err := w.conn.Subscribe(rollSubject, func(m *nats.Msg) { w.conn.send(m.Reply, hello{w.Habits}) }); err != nil {
+	if _, err := w.conn.Subscribe(rollSubject, w.onRoll); err != nil {
 		return err
 	}
 	return w.conn.FlushTimeout(startPatience)
+}
+
+// onRoll answers a query of any version, which tells from the answer whether it can use this worker.
+func (w *worker) onRoll(m *nats.Msg) {
+	w.conn.send(m.Reply, hello{w.Settings})
+	if _, err := unmarshal(m.Data, &struct{}{}); err != nil {
+		w.otherVersion.Do(func() { w.Log("not working for a query of another release: it sent " + err.Error()) })
+	}
 }
 
 // pull returns the next look-up, or nil if there is none for now. It asks for one
@@ -126,7 +136,7 @@ func (w *worker) complain(ctx context.Context, err error) {
 		w.trouble = ""
 	} else if ctx.Err() == nil && w.conn.IsConnected() && err.Error() != w.trouble {
 		w.trouble = err.Error()
-		w.Say(w.trouble)
+		w.Log(w.trouble)
 	}
 }
 
@@ -147,7 +157,7 @@ func (w *worker) handle(ctx context.Context, m jetstream.Msg) {
 	d := &delivery{worker: w, message: m, epoch: w.conn.epoch()}
 	order, err := unmarshal(m.Data(), &d.ticket)
 	if err != nil {
-		w.Say("discarded from the queue: " + err.Error())
+		w.Log("discarded from the queue: " + err.Error())
 		d.tellQueue(m.Term)
 		return
 	}
@@ -172,16 +182,16 @@ func (w *worker) handle(ctx context.Context, m jetstream.Msg) {
 	delete(w.deliveries, d.Delivery)
 }
 
-// seats bounds the look-ups that a worker has at once. One that sits out a host's
-// back-off lends its seat meanwhile, and takes it back without waiting.
-type seats struct {
+// slots bounds the look-ups that a worker has at once. One that sits out a host's
+// back-off lends its slot meanwhile, and takes it back without waiting.
+type slots struct {
 	mu    sync.Mutex
 	free  int
 	freed chan struct{}
 }
 
 // take is for one goroutine. It reports false once ctx has ended.
-func (s *seats) take(ctx context.Context) bool {
+func (s *slots) take(ctx context.Context) bool {
 	for ctx.Err() == nil {
 		s.mu.Lock()
 		ok := s.free > 0
@@ -200,7 +210,7 @@ func (s *seats) take(ctx context.Context) bool {
 	return false
 }
 
-func (s *seats) add(n int) {
+func (s *slots) add(n int) {
 	s.mu.Lock()
 	s.free += n
 	s.mu.Unlock()
@@ -210,8 +220,8 @@ func (s *seats) add(n int) {
 	}
 }
 
-// lend gives up a seat if the wait that starts now turns out to be long.
-func (s *seats) lend() (back func()) {
+// lend gives up a slot if the wait that starts now turns out to be long.
+func (s *slots) lend() (back func()) {
 	timer := time.AfterFunc(beatInterval, func() { s.add(1) })
 	return func() {
 		if !timer.Stop() {

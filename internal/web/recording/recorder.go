@@ -30,7 +30,7 @@ const memoBatch = 64 << 10
 type Recorder struct {
 	path  string
 	agent string
-	memo  client.Memo // may be nil
+	memo  client.Values // may be nil
 	warn  func(string)
 
 	mirrored bool
@@ -114,20 +114,20 @@ func (r *Recorder) write(records ...record) {
 	}
 }
 
-// Recall implements [client.Memo].
-func (r *Recorder) Recall(key string) (value []byte, ok bool) {
+// Recall implements [client.Values].
+func (r *Recorder) Recall(key string) (value []byte, stale string, ok bool) {
 	if r.memo != nil {
-		if value, ok = r.memo.Recall(key); ok {
+		if value, stale, ok = r.memo.Recall(key); ok {
 			r.note(key, value)
 		}
 	}
-	return value, ok
+	return value, stale, ok
 }
 
-// Remember implements [client.Memo].
-func (r *Recorder) Remember(key string, value []byte) {
+// Remember implements [client.Values].
+func (r *Recorder) Remember(key string, value []byte, f client.Freshness) {
 	if r.memo != nil {
-		r.memo.Remember(key, value)
+		r.memo.Remember(key, value, f)
 	}
 	r.note(key, value)
 }

@@ -47,7 +47,7 @@ func session(t testing.TB, config client.Config) *client.Session {
 }
 
 // record writes what use does through a client of web, and returns the file's name.
-func record(t testing.TB, name string, web *testweb.Web, use func(*client.Session, client.Memo)) string {
+func record(t testing.TB, name string, web *testweb.Web, use func(*client.Session, client.Values)) string {
 	path, config := filepath.Join(t.TempDir(), name), client.Config{Mirrors: web.Mirrors(), Retries: 1, IgnoreRobots: true}
 	recorder := must(recording.Create(path, config, func(message string) { t.Error(message) }))(t)
 	config.Outer = recorder.Layer
@@ -120,7 +120,7 @@ func TestAReplayDoesToAStreamWhatTheServerDid(t *testing.T) {
 		{"refused", "", 99, false, "400 rows for|"},
 		{"broken", "", 99, false, "server-error 500 broken|"},
 	}
-	ask := func(s *client.Session, _ client.Memo) {
+	ask := func(s *client.Session, _ client.Values) {
 		for _, c := range cases {
 			var seen []byte
 			req := client.Request{API: true, Stream: func(_ *client.Response, body io.Reader) (err error) {
@@ -164,7 +164,7 @@ func TestACutOrDamagedFileReplaysItsSoundPart(t *testing.T) {
 	web.Handle("http://a.example/*", func(rw http.ResponseWriter, r *http.Request) { fmt.Fprint(rw, "the body of ", r.URL.Path) })
 	const documents = 3
 	for _, name := range []string{"run.warc.gz", "run.warc"} {
-		path := record(t, name, web, func(s *client.Session, _ client.Memo) {
+		path := record(t, name, web, func(s *client.Session, _ client.Values) {
 			for i := range documents {
 				outcome(s, strconv.Itoa(i), client.Request{})
 			}
@@ -306,16 +306,16 @@ func TestValuesReplayAndOnlyAnswersJoinTheGraph(t *testing.T) {
 		"fills batch": strings.Repeat("x", 100_000),
 		"empty":       "",
 	}
-	path := record(t, "run.warc.gz", web, func(s *client.Session, memo client.Memo) {
+	path := record(t, "run.warc.gz", web, func(s *client.Session, memo client.Values) {
 		outcome(s, "fragment?subject=s", client.Request{API: true})
 		for key, value := range values {
-			memo.Remember(key, []byte("replaced"))
-			memo.Remember(key, []byte(value))
+			memo.Remember(key, []byte("replaced"), client.Freshness{})
+			memo.Remember(key, []byte(value), client.Freshness{})
 		}
 	})
 	_, p := replay(t, path, 0)
 	for key, want := range values {
-		if got, ok := p.Recall(key); !ok || string(got) != want {
+		if got, _, ok := p.Recall(key); !ok || string(got) != want {
 			t.Errorf("%q: recalled %.40q, %v", key, got, ok)
 		}
 	}

@@ -71,18 +71,18 @@ func (p *Replay) AddMirrors(given map[string]string) {
 // Close removes the temporary file.
 func (p *Replay) Close() error { return p.spool.Close() }
 
-// Recall implements [client.Memo].
-func (p *Replay) Recall(key string) ([]byte, bool) {
+// Recall implements [client.Values].
+func (p *Replay) Recall(key string) (value []byte, stale string, ok bool) {
 	where, ok := p.memo[publicKey(key)]
 	if !ok {
-		return nil, false
+		return nil, "", false
 	}
 	value, err := p.read(where)
-	return value, err == nil
+	return value, "", err == nil
 }
 
-// Remember implements [client.Memo]. A replay learns nothing, so that each run of it is like the first.
-func (*Replay) Remember(string, []byte) {}
+// Remember implements [client.Values]. A replay learns nothing, so that each run of it is like the first.
+func (*Replay) Remember(string, []byte, client.Freshness) {}
 
 func (p *Replay) read(where span) ([]byte, error) {
 	data := make([]byte, where.size)

@@ -15,11 +15,11 @@ import (
 	"github.com/ldwalk/ldwalk/source"
 )
 
-// Tape is a [Config.Relay] for clients that are to be compared. It sends each
+// Comparison is a [Config.Relay] for clients that are compared. It sends each
 // request once, through a session of its own, and gives whoever asks again the same
 // response after the same delay. So no client gains from another's having gone
 // first, and the servers see one client. Bodies wait in a temporary file.
-type Tape struct {
+type Comparison struct {
 	ctx      context.Context
 	cancel   context.CancelFunc
 	session  *Session
@@ -27,12 +27,12 @@ type Tape struct {
 	fetching sync.WaitGroup
 
 	mu      sync.Mutex
-	entries map[[sha256.Size]byte]*taped
+	entries map[[sha256.Size]byte]*stored
 	size    int64
 }
 
-// taped is one exchange. Its other fields may be read once done is closed.
-type taped struct {
+// stored is one exchange. Its other fields may be read once done is closed.
+type stored struct {
 	done           chan struct{}
 	took           time.Duration
 	resp           *Response // without its body
@@ -40,37 +40,37 @@ type taped struct {
 	err            error
 }
 
-// NewTape returns a tape that fetches through session, under ctx. Close must be called.
-func NewTape(ctx context.Context, session *Session) (*Tape, error) {
+// NewComparison returns a relay that fetches through session, under ctx. Close must be called.
+func NewComparison(ctx context.Context, session *Session) (*Comparison, error) {
 	file, err := scratch.Create("")
 	if err != nil {
 		return nil, err
 	}
-	t := &Tape{session: session, file: file, entries: map[[sha256.Size]byte]*taped{}}
-	t.ctx, t.cancel = context.WithCancel(ctx)
-	return t, nil
+	c := &Comparison{session: session, file: file, entries: map[[sha256.Size]byte]*stored{}}
+	c.ctx, c.cancel = context.WithCancel(ctx)
+	return c, nil
 }
 
 // Close cancels what is in flight, and removes the file.
-func (t *Tape) Close() error {
-	t.cancel()
-	t.fetching.Wait()
-	return t.file.Close()
+func (c *Comparison) Close() error {
+	c.cancel()
+	c.fetching.Wait()
+	return c.file.Close()
 }
 
 // Exchange implements [Exchanger].
-func (t *Tape) Exchange(ctx context.Context, req *Request) (*Response, error) {
+func (c *Comparison) Exchange(ctx context.Context, req *Request) (*Response, error) {
 	asked := time.Now()
 	key := sha256.Sum256(fmt.Appendf(nil, "%s\n%s\n%s", req.URL, req.Header.Get("Accept"), req.Body))
-	t.mu.Lock()
-	entry := t.entries[key]
+	c.mu.Lock()
+	entry := c.entries[key]
 	if entry == nil {
-		entry = &taped{done: make(chan struct{})}
-		t.entries[key] = entry
+		entry = &stored{done: make(chan struct{})}
+		c.entries[key] = entry
 		// It goes on if this client stops waiting, or the next would have to send it again.
-		t.fetching.Go(func() { t.record(entry, *req) })
+		c.fetching.Go(func() { c.record(entry, *req) })
 	}
-	t.mu.Unlock()
+	c.mu.Unlock()
 
 	select {
 	case <-entry.done:
@@ -91,7 +91,7 @@ func (t *Tape) Exchange(ctx context.Context, req *Request) (*Response, error) {
 	}
 	resp := *entry.resp
 	body := make([]byte, entry.length)
-	if _, err := t.file.ReadAt(body, entry.offset); err != nil {
+	if _, err := c.file.ReadAt(body, entry.offset); err != nil {
 		return nil, err
 	}
 	if req.Stream != nil && resp.Status/100 == 2 {
@@ -101,7 +101,7 @@ func (t *Tape) Exchange(ctx context.Context, req *Request) (*Response, error) {
 	return &resp, nil
 }
 
-func (t *Tape) record(entry *taped, req Request) {
+func (c *Comparison) record(entry *stored, req Request) {
 	defer close(entry.done)
 	var streamed []byte
 	if req.API = true; req.Stream != nil { // the client has obeyed robots.txt already
@@ -111,7 +111,7 @@ func (t *Tape) record(entry *taped, req Request) {
 		}
 	}
 	began := time.Now()
-	resp, err := t.session.exchange(t.ctx, &req)
+	resp, err := c.session.exchange(c.ctx, &req)
 	if entry.took, entry.err = time.Since(began), err; err != nil {
 		return
 	}
@@ -119,12 +119,12 @@ func (t *Tape) record(entry *taped, req Request) {
 	if streamed != nil {
 		body = streamed
 	}
-	t.mu.Lock()
-	entry.offset, entry.length = t.size, int64(len(body))
-	t.size += entry.length
-	t.mu.Unlock()
-	_, entry.err = t.file.WriteAt(body, entry.offset)
-	entry.resp = &Response{Status: resp.Status, Header: resp.Header, Private: resp.Private, Unframed: resp.Unframed}
+	c.mu.Lock()
+	entry.offset, entry.length = c.size, int64(len(body))
+	c.size += entry.length
+	c.mu.Unlock()
+	_, entry.err = c.file.WriteAt(body, entry.offset)
+	entry.resp = &Response{Status: resp.Status, Header: resp.Header, Born: resp.Born, Private: resp.Private, Unframed: resp.Unframed}
 	if resp.Keep != nil {
 		entry.resp.Keep = sync.OnceFunc(resp.Keep) // which lets go of it, and so of the body, once called
 	}
