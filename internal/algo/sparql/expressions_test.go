@@ -8,6 +8,8 @@ import (
 // The values follow the definitions in SPARQL 1.1, section 17, and XPath. An error is "-".
 func TestExpressions(t *testing.T) {
 	const yes, no = `"true"^^xsd:boolean`, `"false"^^xsd:boolean`
+	const prologue = `BASE <http://a.example/b/> PREFIX wikibase: <http://wikiba.se/ontology#>
+		PREFIX geof: <http://www.opengis.net/def/function/geosparql/> `
 	for text, want := range map[string]string{
 		`1 + 2 * 3 -4`:             "3",
 		`-(1 - 3)`:                 "2",
@@ -115,16 +117,85 @@ func TestExpressions(t *testing.T) {
 		`REPLACE("abab"@en, "(a)b", "$1x\\$")`: `"ax$ax$"@en`,
 		`REPLACE("a", "b*", "c")`:              "-",
 
-		`xsd:integer(" 12 ")`: "12",
-		`xsd:integer("1.5")`:  "-",
-		`xsd:integer(-1.9e0)`: "-1",
-		`xsd:decimal(1e-1)`:   `"0.1"^^xsd:decimal`,
-		`xsd:double(true)`:    `"1.0E0"^^xsd:double`,
-		`xsd:boolean("0")`:    no,
-		`xsd:boolean(2)`:      yes,
-		`xsd:string(1.50)`:    `"1.50"`,
+		`xsd:integer(" 12 ")`:                "12",
+		`xsd:integer("1.5")`:                 "-",
+		`xsd:integer(-1.9e0)`:                "-1",
+		`xsd:decimal(1e-1)`:                  `"0.1"^^xsd:decimal`,
+		`xsd:double(true)`:                   `"1.0E0"^^xsd:double`,
+		`xsd:boolean("0")`:                   no,
+		`xsd:boolean(2)`:                     yes,
+		`xsd:string(1.50)`:                   `"1.5"`,
+		`xsd:string(1e0)`:                    `"1"`,
+		`xsd:string(1e7)`:                    `"1.0E7"`,
+		`xsd:int("7")`:                       `"7"^^xsd:int`,
+		`xsd:byte(-128)`:                     `"-128"^^xsd:byte`,
+		`xsd:byte(128)`:                      "-",
+		`xsd:unsignedInt(-1)`:                "-",
+		`isNumeric("1200"^^xsd:byte)`:        no,
+		`xsd:gYear("-0044-03-15"^^xsd:date)`: `"-0044"^^xsd:gYear`,
+		`xsd:time("2011-01-10T23:45:13.5Z"^^xsd:dateTime)`: `"23:45:13.5Z"^^xsd:time`,
+		`xsd:duration("P14M09DT25H")`:                      `"P1Y2M10DT1H"^^xsd:duration`,
+		`xsd:dayTimeDuration("P1M")`:                       "-",
+		`xsd:duration("P1DT")`:                             "-",
+
+		`xsd:dateTime("2010-06-01T00:00:00.000Z") + STRDT("P30D", xsd:duration)`:           `"2010-07-01T00:00:00Z"^^xsd:dateTime`,
+		`xsd:date("2000-01-31") + xsd:duration("P1M")`:                                     `"2000-02-29"^^xsd:date`,
+		`xsd:duration("P1D") + xsd:date("2000-02-28+01:00")`:                               `"2000-02-29+01:00"^^xsd:date`,
+		`xsd:dateTime("2000-10-30T11:12:00") - xsd:duration("P3DT1H15M0.5S")`:              `"2000-10-27T09:56:59.5"^^xsd:dateTime`,
+		`xsd:dateTime("2000-10-30T06:12:00-05:00") - xsd:dateTime("1999-11-28T09:00:00Z")`: `"P337DT2H12M"^^xsd:dayTimeDuration`,
+		`xsd:date("1000-01-01") - xsd:date("2000-01-01")`:                                  `"-P365242D"^^xsd:dayTimeDuration`,
+		`xsd:time("23:12:00+03:00") + xsd:dayTimeDuration("P1DT3H15M")`:                    `"02:27:00+03:00"^^xsd:time`,
+		`xsd:time("08:00:00+09:00") < xsd:time("17:00:00-06:00")`:                          yes,
+		`xsd:yearMonthDuration("P2Y11M") * 2.3`:                                            `"P6Y9M"^^xsd:yearMonthDuration`,
+		`-xsd:dayTimeDuration("P1DT2H30M10.5S") / 1.5`:                                     `"-PT17H40M7S"^^xsd:dayTimeDuration`,
+		`xsd:yearMonthDuration("P3Y4M") / xsd:yearMonthDuration("-P1Y4M")`:                 `"-2.5"^^xsd:decimal`,
+		`xsd:duration("P1D") / 0`:                                                          "-",
+		`xsd:duration("P1D") * 1e300`:                                                      "-",
+		`xsd:duration("P1M") - xsd:duration("P1D")`:                                        "-",
+		`"PT24H"^^xsd:duration = "P1D"^^xsd:dayTimeDuration`:                               yes,
+		`xsd:duration("P1M") = xsd:duration("P30D")`:                                       no,
+		`xsd:duration("P1M") < xsd:duration("P30D")`:                                       "-",
+		`xsd:duration("P1M") < xsd:duration("P32D")`:                                       yes,
+		`DAY(xsd:duration("P1D"))`:                                                         "-",
+		`TZ("2011-01-10T14:45:13-05:00"^^xsd:dateTime)`:                                    `"-05:00"`,
+		`TZ("2011-01-10T14:45:13"^^xsd:dateTime)`:                                          `""`,
+		`TIMEZONE("2011-01-10T14:45:13-05:30"^^xsd:dateTime)`:                              `"-PT5H30M"^^xsd:dayTimeDuration`,
+		`TIMEZONE("2011-01-10T14:45:13"^^xsd:dateTime)`:                                    "-",
+		`ADJUST(xsd:dateTime("2002-03-07T10:00:00-07:00"), xsd:duration("PT10H"))`:         `"2002-03-08T03:00:00+10:00"^^xsd:dateTime`,
+		`NOW() = NOW() && YEAR(NOW()) > 2000`:                                              yes,
+
+		// At Wikidata a difference of dates is a number of days.
+		`FLOOR((xsd:date("2001-05-11") - xsd:date("1952-03-11")) / 365.2425)`:                                   `"4.9E1"^^xsd:double`,
+		`xsd:date("2000-01-11") - xsd:date("2000-01-01") > 9`:                                                   yes,
+		`ROUND(geof:distance("Point(0 90)", "POINT(25 0)"^^<http://www.opengis.net/ont/geosparql#wktLiteral>))`: `"1.0008E4"^^xsd:double`,
+		`geof:distance("Point(0 0)", "<http://www.wikidata.org/entity/Q405> Point(0 1)")`:                       "-",
+		`geof:latitude("Point(2.35 48.85)")`:                                                                    `"4.885E1"^^xsd:double`,
+		`wikibase:isSomeValue(<http://www.wikidata.org/.well-known/genid/1>)`:                                   yes,
+		`wikibase:isSomeValue(:a)`:       no,
+		`wikibase:decodeUri("Zo%C3%AB")`: `"Zoë"`,
+
+		`MD5("abc")`:                                          `"900150983cd24fb0d6963f7d28e17f72"`,
+		`SHA1("abc")`:                                         `"a9993e364706816aba3e25717850c26c9cd0d89d"`,
+		`SUBSTR(SHA256("abc"), 1, 8)`:                         `"ba7816bf"`,
+		`SUBSTR(SHA384("abc"), 1, 8)`:                         `"cb00753f"`,
+		`SUBSTR(SHA512("abc"), 1, 8)`:                         `"ddaf35a1"`,
+		`MD5("abc"@en)`:                                       "-",
+		`RAND() >= 0 && RAND() < 1`:                           yes,
+		`isIRI(UUID()) && STRUUID() != STRUUID()`:             yes,
+		`isBlank(BNODE()) && BNODE() != BNODE()`:              yes,
+		`BNODE("a") = BNODE("a") && BNODE("a") != BNODE("b")`: yes,
+
+		`OBJECT(TRIPLE(:s, :p, 1))`:                       "1",
+		`TRIPLE(:s, :p, 1) = TRIPLE(:s, :p, 1.0)`:         yes,
+		`TRIPLE(1, :p, 1)`:                                "-",
+		`SUBJECT(:s)`:                                     "-",
+		`STR(TRIPLE(:s, :p, 1))`:                          "-",
+		`UCASE(STRLANGDIR("a", "ar", "rtl"))`:             `"A"@ar--rtl`,
+		`CONCAT(LANG("a"@ar--rtl), LANGDIR("a"@ar--rtl))`: `"arrtl"`,
+		`CONCAT("a"@ar--rtl, "b"@ar)`:                     `"ab"`,
+		`STRLANG("a", "no tag")`:                          "-",
 	} {
-		r := runLocal(t, nil, "BASE <http://a.example/b/> SELECT ("+text+" AS ?value) {}")
+		r := runLocal(t, nil, prologue+"SELECT ("+text+" AS ?value) {}")
 		if got := strings.Join(r.lines(), "\n"); got != want || r.err != nil {
 			t.Errorf("%s = %s (%v), want %s", text, got, r.err, want)
 		}

@@ -47,6 +47,9 @@ func (a *Accumulator) Add(env *Env, t rdf.Term) {
 	a.count++
 }
 
+// Size returns the bytes that a holds beyond its own.
+func (a *Accumulator) Size() int { return cap(a.text) + len(a.value.Key()) }
+
 // Result returns the aggregate of what was added.
 func (a *Accumulator) Result(env *Env) rdf.Term {
 	switch {

@@ -3,7 +3,6 @@ package expr
 import (
 	"cmp"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -57,48 +56,6 @@ func truth(t rdf.Term) rdf.Term {
 	return none
 }
 
-// timeOf reads an xsd:dateTime, or a date, a month or a year as its first moment.
-// One with no time zone is taken to be in UTC.
-func timeOf(t rdf.Term) (time.Time, bool) {
-	layout := "2006-01-02"
-	switch t.Datatype() {
-	case XSD + "gYear":
-		layout = "2006"
-	case XSD + "gYearMonth":
-		layout = "2006-01"
-	case XSD + "date":
-	case XSD + "dateTime":
-		layout += "T15:04:05"
-	default:
-		return time.Time{}, false
-	}
-	// Package time reads only the years 0 to 9999, and no hour 24. The calendar
-	// repeats every 400 years.
-	text := t.Value()
-	digits := len(text) - len(strings.TrimLeft(text[min(1, len(text)):], "0123456789"))
-	year, err := strconv.Atoi(text[:digits])
-	if err != nil || digits < 4 || digits > 12 {
-		return time.Time{}, false
-	}
-	standIn, days := 2000+year%400, 0
-	text = strconv.Itoa(standIn) + text[digits:]
-	if strings.Contains(text, "T24:00:00") {
-		text, days = strings.Replace(text, "T24", "T00", 1), 1
-	}
-	moment, err := time.Parse(layout+"Z07:00", text)
-	if err != nil {
-		moment, err = time.Parse(layout, text)
-	}
-	_, offset := moment.Zone()
-	return moment.In(time.FixedZone("", offset)).AddDate(year-standIn, 0, days), err == nil
-}
-
-// dayOf is timeOf for a term that names a day or a time of one.
-func dayOf(t rdf.Term) (time.Time, bool) {
-	moment, ok := timeOf(t)
-	return moment, ok && t.Datatype() != XSD+"gYear" && t.Datatype() != XSD+"gYearMonth"
-}
-
 // class is a set of terms that compare with each other. ORDER BY puts the classes
 // in this order.
 type class uint8
@@ -110,9 +67,12 @@ const (
 	numbers
 	booleans
 	moments
+	clocks
+	durations
 	plain
 	tagged
 	unknown // a literal of another datatype, or one that is not valid for its own
+	triples
 )
 
 // Key is a term with its value worked out, so that it is cheap to compare.
@@ -120,7 +80,7 @@ type Key struct {
 	term   rdf.Term
 	class  class
 	number number
-	moment time.Time
+	moment time.Time // of a duration, its end if it starts at a fixed moment
 }
 
 // KeyOf returns the key of t.
@@ -132,6 +92,8 @@ func KeyOf(t rdf.Term) Key {
 		k.class = blank
 	case t.Kind() == rdf.KindIRI:
 		k.class = iri
+	case t.Kind() == rdf.KindTriple:
+		k.class = triples
 	case isPlain(t):
 		k.class = plain
 	case t.Language() != "":
@@ -145,6 +107,10 @@ func KeyOf(t rdf.Term) Key {
 			k.class = numbers
 		} else if k.moment, ok = timeOf(t); ok {
 			k.class = moments
+		} else if k.moment, ok = clockOf(t); ok {
+			k.class = clocks
+		} else if d, ok := durationOf(t); ok {
+			k.class, k.moment = durations, d.after(references[0])
 		}
 	}
 	return k
@@ -158,8 +124,12 @@ func (k Key) Compare(other Key) int {
 	case k.class == numbers:
 		order, _ := compareNumbers(k.number, other.number)
 		return order
-	case k.class == moments:
+	case k.isTime(), k.class == durations:
 		return k.moment.Compare(other.moment)
+	case k.class == triples:
+		a, _ := k.term.Triple()
+		b, _ := other.term.Triple()
+		return cmp.Or(KeyOf(a.Subject).Compare(KeyOf(b.Subject)), KeyOf(a.Predicate).Compare(KeyOf(b.Predicate)), KeyOf(a.Object).Compare(KeyOf(b.Object)))
 	}
 	if order := strings.Compare(k.term.Value(), other.term.Value()); order != 0 {
 		return order
@@ -167,14 +137,33 @@ func (k Key) Compare(other Key) int {
 	return strings.Compare(k.term.Key(), other.term.Key())
 }
 
+// operands returns the keys of two terms that an operator compares.
+func operands(left, right rdf.Term) (a, b Key) {
+	if a, b = KeyOf(left), KeyOf(right); min(a.class, b.class) == numbers && max(a.class, b.class) == durations {
+		return KeyOf(inDays(left)), KeyOf(inDays(right))
+	}
+	return a, b
+}
+
+func (k Key) isTime() bool { return k.class == moments || k.class == clocks }
+
 func (k Key) isNaN() bool { return k.class == numbers && math.IsNaN(k.number.near) }
 
 // equal is "=". Two literals are known to differ only if both datatypes are
 // understood, or one has a language tag.
 func equal(left, right rdf.Term) rdf.Term {
-	switch a, b := KeyOf(left), KeyOf(right); {
+	switch a, b := operands(left, right); {
 	case a.class == unbound || b.class == unbound:
 		return none
+	case a.class == triples && b.class == triples:
+		x, _ := left.Triple()
+		y, _ := right.Triple()
+		if x.Subject != y.Subject || x.Predicate != y.Predicate {
+			return no
+		}
+		return equal(x.Object, y.Object)
+	case a.class == durations && b.class == durations:
+		return boolean(a.Compare(b) == 0 && areOrdered(left, right))
 	case a.class == b.class && a.class != unknown:
 		return boolean(a.Compare(b) == 0 && !a.isNaN())
 	case left == right:
@@ -188,8 +177,9 @@ func equal(left, right rdf.Term) rdf.Term {
 // ordered makes "<" and its kin from a test of the order of two values.
 func ordered(test func(order int) bool) function {
 	return binary(func(left, right rdf.Term) rdf.Term {
-		a, b := KeyOf(left), KeyOf(right)
-		if a.class != b.class || a.class < numbers || a.class == unknown || left.Language() != right.Language() {
+		a, b := operands(left, right)
+		if a.class != b.class || a.class < numbers || a.class >= unknown || !sameTag(left, right) ||
+			a.class == durations && !areOrdered(left, right) {
 			return none
 		}
 		return boolean(test(a.Compare(b)) && !a.isNaN() && !b.isNaN())

@@ -1,4 +1,4 @@
-// Package expr evaluates SPARQL 1.1 expressions and aggregates over RDF terms.
+// Package expr evaluates SPARQL expressions and aggregates over RDF terms.
 //
 // The zero Term stands both for an unbound variable and for what the standard
 // calls an error, since each leads to the other.
@@ -7,6 +7,9 @@ package expr
 import (
 	"fmt"
 	"regexp"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -14,7 +17,7 @@ import (
 // Expr is a call if it has a Name, else a constant if it has a Value, else a
 // variable. It is immutable.
 type Expr struct {
-	Name  string // an operator, a function in upper case, or the IRI of a cast
+	Name  string // an operator, a function in upper case, or the IRI of a function
 	Args  []*Expr
 	Value rdf.Term
 	Slot  int // the variable's number
@@ -69,14 +72,51 @@ func (x *Expr) Slots(f func(slot int)) {
 	}
 }
 
-// Env is what expressions are evaluated in. It is for one goroutine.
+// Volatile reports whether x can have another value each time, on the same variables.
+func (x *Expr) Volatile() bool {
+	return x.Name == "RAND" || x.Name == "UUID" || x.Name == "STRUUID" || x.Name == "BNODE" || slices.ContainsFunc(x.Args, (*Expr).Volatile)
+}
+
+// Format returns x as SPARQL, with full IRIs and each operator in brackets. Variable
+// gives the text that stands for a slot, such as ?x.
+func (x *Expr) Format(variable func(slot int) string) string {
+	args := make([]string, len(x.Args))
+	for i, arg := range x.Args {
+		args[i] = arg.Format(variable)
+	}
+	switch {
+	case x.IsVariable():
+		return variable(x.Slot)
+	case x.Name == "":
+		return x.Value.String()
+	case x.Name == "!":
+		return "(!" + args[0] + ")"
+	case x.Name == "IN":
+		return "(" + args[0] + " IN (" + strings.Join(args[1:], ", ") + "))"
+	case strings.ContainsAny(x.Name[:1], "|&=!<>+-*/"):
+		return "(" + strings.Join(args, " "+x.Name+" ") + ")"
+	case strings.Contains(x.Name, ":"):
+		return rdf.IRI(x.Name).String() + "(" + strings.Join(args, ", ") + ")"
+	}
+	return x.Name + "(" + strings.Join(args, ", ") + ")"
+}
+
+// Boolean returns the term true or false.
+func Boolean(b bool) rdf.Term { return boolean(b) }
+
+// Env is what expressions are evaluated in. It is for one query and one goroutine.
 type Env struct {
 	Lookup  func(slot int) rdf.Term
 	Resolve func(iri string) (string, error) // for IRI()
+	// Now is the value of NOW(). If zero, the first call sets it.
+	Now time.Time
+	// Solution numbers the solution at hand. BNODE gives one node for each number and name.
+	Solution uint64
 	// Err is set when a value is past a limit. Unlike the standard's errors, which
 	// only drop a row or a binding, it must end the query.
 	Err error
 
+	blanks  int
 	stack   []rdf.Term
 	regexes map[[2]string]*regexp.Regexp
 }

@@ -56,7 +56,10 @@ func numberOf(t rdf.Term) (number, bool) {
 	if !ok {
 		return number{}, false
 	}
-	return parseNumber(t.Value(), r)
+	if n, ok := parseNumber(t.Value(), r); ok {
+		return n, true
+	}
+	return number{}, false
 }
 
 func parseNumber(text string, r rank) (number, bool) {
@@ -144,8 +147,17 @@ const maxDigits = 10_000
 func (env *Env) arithmetic(operator byte, left, right rdf.Term) rdf.Term {
 	a, aOK := numberOf(left)
 	b, bOK := numberOf(right)
-	if !aOK || !bOK || !env.fits(len(a.text)+len(b.text), maxDigits) {
+	if !env.fits(len(a.text)+len(b.text), maxDigits) {
 		return none
+	}
+	if !aOK || !bOK {
+		if result, defined := timeArithmetic(operator, left, right); defined || !aOK && !bOK {
+			return result
+		}
+		a, aOK = numberOf(inDays(left))
+		if b, bOK = numberOf(inDays(right)); !aOK || !bOK {
+			return none
+		}
 	}
 	r := max(a.rank, b.rank)
 	if r >= float {
@@ -170,7 +182,7 @@ func (env *Env) arithmetic(operator byte, left, right rdf.Term) rdf.Term {
 // numeric makes a function of one number that keeps its type.
 func numeric(inexact func(float64) float64, exact func(*big.Rat) *big.Rat) function {
 	return unary(func(t rdf.Term) rdf.Term {
-		switch n, ok := numberOf(t); {
+		switch n, ok := numberOf(inDays(t)); {
 		case !ok:
 			return none
 		case n.rank >= float:
@@ -183,33 +195,12 @@ func numeric(inexact func(float64) float64, exact func(*big.Rat) *big.Rat) funct
 
 func floor(x *big.Rat) *big.Rat { return x.SetInt(new(big.Int).Div(x.Num(), x.Denom())) }
 
+func nearest(x *big.Rat) *big.Rat { return floor(x.Add(x, big.NewRat(1, 2))) }
+
 // round takes halves upwards, as XPath does.
 func round(x float64) float64 {
 	if down := math.Floor(x); x-down < 0.5 {
 		return down
 	}
 	return math.Ceil(x)
-}
-
-// castNumber is xsd:integer(t) and its kin.
-func castNumber(t rdf.Term, to rank) rdf.Term {
-	n, ok := numberOf(t)
-	switch value := booleanOf(t); {
-	case isPlain(t):
-		n, ok = parseNumber(t.Value(), to)
-	case value == yes:
-		n, ok = parseNumber("1", to)
-	case value == no:
-		n, ok = parseNumber("0", to)
-	}
-	if ok && n.rank >= float && to < float {
-		n, ok = parseNumber(strconv.FormatFloat(n.near, 'f', -1, 32<<(n.rank-float)), decimal)
-	}
-	switch {
-	case !ok:
-		return none
-	case to >= float:
-		return floatTerm(n.near, to)
-	}
-	return exactTerm(n.exact(), to)
 }

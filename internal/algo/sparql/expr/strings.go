@@ -13,12 +13,18 @@ import (
 func isPlain(t rdf.Term) bool  { return t.Datatype() == XSD+"string" }
 func isString(t rdf.Term) bool { return isPlain(t) || t.Language() != "" }
 
-// like returns text with the language tag of model.
-func like(model rdf.Term, text string) rdf.Term { return rdf.LangLiteral(text, model.Language()) }
+// like returns text with the language tag and direction of model.
+func like(model rdf.Term, text string) rdf.Term {
+	return rdf.DirLangLiteral(text, model.Language(), model.Direction())
+}
+
+func sameTag(a, b rdf.Term) bool {
+	return a.Language() == b.Language() && a.Direction() == b.Direction()
+}
 
 // compatible reports whether part may be looked for in text (SPARQL 1.1, 17.4.3.1.2).
 func compatible(text, part rdf.Term) bool {
-	return isString(text) && (isPlain(part) || isString(part) && part.Language() == text.Language())
+	return isString(text) && (isPlain(part) || isString(part) && sameTag(text, part))
 }
 
 func cut(text, separator rdf.Term, wantAfter bool) rdf.Term {
@@ -61,19 +67,19 @@ func substring(_ *Env, args []rdf.Term) rdf.Term {
 
 func concatenate(env *Env, args []rdf.Term) rdf.Term {
 	var text strings.Builder
-	tag := ""
+	var model rdf.Term
 	for i, arg := range args {
 		if !isString(arg) || !env.fits(text.Len()+len(arg.Value()), maxValue) {
 			return none
 		}
 		text.WriteString(arg.Value())
 		if i == 0 {
-			tag = arg.Language()
-		} else if tag != arg.Language() {
-			tag = ""
+			model = arg
+		} else if !sameTag(model, arg) {
+			model = none
 		}
 	}
-	return rdf.LangLiteral(text.String(), tag)
+	return like(model, text.String())
 }
 
 // compileRegex compiles an XPath regular expression, as far as RE2 can.
