@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/source"
 )
 

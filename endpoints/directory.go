@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
+	"github.com/ldwalk/ldwalk/endpoints/internal/publishers"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
-	"github.com/ldwalk/ldwalk/internal/web/publishers"
 )
 
 // directory says which endpoints serve which IRIs. It is immutable.

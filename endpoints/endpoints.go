@@ -12,13 +12,13 @@ import (
 	"context"
 
 	"github.com/ldwalk/ldwalk/deref"
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
+	"github.com/ldwalk/ldwalk/endpoints/internal/publishers"
 	"github.com/ldwalk/ldwalk/fetch"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
-	"github.com/ldwalk/ldwalk/internal/web/publishers"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )

@@ -4,15 +4,15 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/peer"
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
-	"github.com/ldwalk/ldwalk/internal/web/multihop"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 )
 
 // openShort opens an endpoint for a run that can use partial evaluation.
 func (e *endpoint) openShort(run *lookup.Run) lookup.Session {
 	l := &shortLane{lane: newLane(e.address, true, e.client, run)}
-	l.shortcut = multihop.NewPeer(run, l.server, l, e.client.Memo())
+	l.shortcut = peer.New(run, l.server, l, e.client.Memo())
 	l.server.Heard = l.shortcut.Hear
 	l.batches = newBatcher(transport(e.address, l.server))
 	return shortSession{session{l.lane}, l}

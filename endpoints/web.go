@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
+	"github.com/ldwalk/ldwalk/endpoints/internal/publishers"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
-	"github.com/ldwalk/ldwalk/internal/web/publishers"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

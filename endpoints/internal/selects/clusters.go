@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )

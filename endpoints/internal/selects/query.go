@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 

@@ -14,9 +14,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/format/bindings"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )

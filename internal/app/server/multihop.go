@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/ldwalk/ldwalk/internal/app/server/hops"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/internal/web/multihop"
@@ -22,8 +23,8 @@ func (s *server) offerMultihop(ctx context.Context) {
 	if data == nil || len(data.Gaps()) > 0 {
 		return
 	}
-	limits := multihop.Limits{Edges: max(lower(s.Search.Limit, s.Search.MaxTriples), 0), Hops: max(s.Search.MaxLength, 0)}
-	routes, describe := map[string]http.Handler{multihopRoute: multihop.NewHandler(ctx, data, limits)}, s.Describe
+	limits := hops.Limits{Edges: max(lower(s.Search.Limit, s.Search.MaxTriples), 0), Hops: max(s.Search.MaxLength, 0)}
+	routes, describe := map[string]http.Handler{multihopRoute: hops.NewHandler(ctx, data, limits)}, s.Describe
 	maps.Copy(routes, s.Routes)
 	s.Routes = routes
 	s.Describe = func(service rdf.Term) (triples []rdf.Triple) {

@@ -47,28 +47,66 @@ func Read(r io.Reader, charset string, each func(Row)) error {
 	}
 }
 
-// term is what both formats say of a term, under its names in JSON.
-type term struct {
-	Type     string  `json:"type"`
-	Value    *string `json:"value"`
-	Language string  `json:"xml:lang,omitempty"`
-	Datatype string  `json:"datatype,omitempty"`
+// RenameBlanks returns t with each blank node in it, also within a triple term, replaced.
+func RenameBlanks(t rdf.Term, rename func(blank rdf.Term) rdf.Term) rdf.Term {
+	if triple, ok := t.Triple(); ok {
+		triple.Subject, triple.Object = RenameBlanks(triple.Subject, rename), RenameBlanks(triple.Object, rename)
+		return rdf.TripleTerm(triple)
+	}
+	if t.Kind() == rdf.KindBlank {
+		return rename(t)
+	}
+	return t
 }
 
-func (t term) read() (rdf.Term, error) {
-	if t.Value == nil {
+// maxNesting bounds triple terms within each other, whose cost is the square of their depth.
+const maxNesting = 32
+
+// term is what both formats say of a term, under its names in JSON.
+type term struct {
+	Type      string `json:"type"`
+	Value     any    `json:"value"` // a string, or a triple term's parts by name
+	Language  string `json:"xml:lang,omitempty"`
+	Direction string `json:"its:dir,omitempty"`
+	Datatype  string `json:"datatype,omitempty"`
+}
+
+func (t term) read(depth int) (rdf.Term, error) {
+	if parts, ok := t.Value.(map[string]any); ok && t.Type == "triple" {
+		return readTriple(parts, depth)
+	}
+	value, ok := t.Value.(string)
+	if !ok {
 		return rdf.Term{}, errors.New("a term has no value")
 	}
 	switch t.Type {
 	case "uri":
-		return rdf.IRI(*t.Value), nil
+		return rdf.IRI(value), nil
 	case "bnode":
-		return rdf.Blank(*t.Value), nil
+		return rdf.Blank(value), nil
 	case "literal", "typed-literal": // the second is from a draft, and Virtuoso still writes it
 		if t.Language != "" {
-			return rdf.LangLiteral(*t.Value, t.Language), nil
+			return rdf.DirLangLiteral(value, t.Language, t.Direction), nil
 		}
-		return rdf.TypedLiteral(*t.Value, t.Datatype), nil
+		return rdf.TypedLiteral(value, t.Datatype), nil
 	}
 	return rdf.Term{}, fmt.Errorf("a term has the unknown type %q", t.Type)
+}
+
+func readTriple(parts map[string]any, depth int) (_ rdf.Term, err error) {
+	if depth == maxNesting {
+		return rdf.Term{}, fmt.Errorf("triple terms are nested more than %d deep", maxNesting)
+	}
+	var terms [3]rdf.Term
+	for i, name := range []string{"subject", "predicate", "object"} {
+		part, _ := parts[name].(term)
+		if fields, ok := parts[name].(map[string]any); ok {
+			text := func(name string) string { s, _ := fields[name].(string); return s }
+			part = term{text("type"), fields["value"], text("xml:lang"), text("its:dir"), text("datatype")}
+		}
+		if terms[i], err = part.read(depth + 1); err != nil {
+			return rdf.Term{}, err
+		}
+	}
+	return rdf.TripleTerm(rdf.Triple{Subject: terms[0], Predicate: terms[1], Object: terms[2]}), nil
 }

@@ -77,7 +77,7 @@ func jsonRows(d *json.Decoder, each func(Row)) error {
 			return err
 		}
 		for name, t := range written {
-			if row[name], err = t.read(); err != nil {
+			if row[name], err = t.read(0); err != nil {
 				return err
 			}
 		}
@@ -103,7 +103,12 @@ func JSON(variables []string, rows []Row) []byte {
 }
 
 func describe(t rdf.Term) term {
-	d := term{Type: "literal", Value: new(t.Value()), Language: t.Language()}
+	if triple, ok := t.Triple(); ok {
+		return term{Type: "triple", Value: map[string]term{
+			"subject": describe(triple.Subject), "predicate": describe(triple.Predicate), "object": describe(triple.Object),
+		}}
+	}
+	d := term{Type: "literal", Value: t.Value(), Language: t.Language(), Direction: t.Direction()}
 	switch {
 	case t.Kind() == rdf.KindIRI:
 		d.Type = "uri"

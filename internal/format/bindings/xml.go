@@ -13,14 +13,36 @@ import (
 
 type xmlResult struct {
 	Bindings []struct {
-		Name  string `xml:"name,attr"`
-		Terms []struct {
-			XMLName  xml.Name
-			Language string `xml:"lang,attr"`
-			Datatype string `xml:"datatype,attr"`
-			Value    string `xml:",chardata"`
-		} `xml:",any"`
+		Name  string       `xml:"name,attr"`
+		Terms []xmlElement `xml:",any"`
 	} `xml:"binding"`
+}
+
+// xmlElement is a term, or a part of a triple term.
+type xmlElement struct {
+	XMLName   xml.Name
+	Language  string       `xml:"lang,attr"`
+	Direction string       `xml:"dir,attr"`
+	Datatype  string       `xml:"datatype,attr"`
+	Value     string       `xml:",chardata"`
+	Children  []xmlElement `xml:",any"`
+}
+
+func (e xmlElement) term() term {
+	t := term{e.XMLName.Local, strings.TrimSpace(e.Value), e.Language, e.Direction, e.Datatype}
+	switch t.Type {
+	case "literal":
+		t.Value = e.Value
+	case "triple":
+		parts := map[string]any{}
+		for _, part := range e.Children {
+			if len(part.Children) == 1 {
+				parts[part.XMLName.Local] = part.Children[0].term()
+			}
+		}
+		t.Value = parts
+	}
+	return t
 }
 
 func readXML(r io.Reader, each func(Row)) error {
@@ -71,11 +93,7 @@ func xmlRow(d *xml.Decoder, start *xml.StartElement, row Row) error {
 		if len(binding.Terms) != 1 {
 			return fmt.Errorf("the binding of %q has %d terms", binding.Name, len(binding.Terms))
 		}
-		t := binding.Terms[0]
-		if t.XMLName.Local != "literal" {
-			t.Value = strings.TrimSpace(t.Value)
-		}
-		if row[binding.Name], err = (term{t.XMLName.Local, &t.Value, t.Language, t.Datatype}).read(); err != nil {
+		if row[binding.Name], err = binding.Terms[0].term().read(0); err != nil {
 			return err
 		}
 	}

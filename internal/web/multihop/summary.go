@@ -16,18 +16,18 @@ import (
 )
 
 const (
-	// defaultHashes is the most IRIs that a census holds one by one. In the benchmark,
+	// DefaultHashes is the most IRIs that a census holds one by one. In the benchmark,
 	// 16 times as many double the bytes of a first run and save up to 11% of its rounds.
-	defaultHashes = 1 << 12
+	DefaultHashes = 1 << 12
 	// A census that would list more than maxSites in maxSiteBytes says Any, and so
 	// does one of data with more than countedSites.
 	maxSites, maxSiteBytes, countedSites = 1000, 100_000, 100_000
 )
 
-// summary says which IRIs a server may have edges for. Without it, a server that
+// Summary says which IRIs a server may have edges for. Without it, a server that
 // has searched ahead saves no round: all the others must be asked about each node
 // that it found.
-type summary struct {
+type Summary struct {
 	Subjects census `json:"subjects"`
 	Objects  census `json:"objects"`
 }
@@ -62,8 +62,8 @@ func hash(iri string) uint32 {
 	return binary.BigEndian.Uint32(sum[:])
 }
 
-// excludes reports whether the census proves that it lacks a term. It needs unpack first.
-func (c *census) excludes(t rdf.Term) bool {
+// Excludes reports whether the census proves that it lacks a term. It needs unpack first.
+func (c *census) Excludes(t rdf.Term) bool {
 	if c.Any || t.Kind() != rdf.KindIRI {
 		return false
 	}
@@ -74,7 +74,8 @@ func (c *census) excludes(t rdf.Term) bool {
 	return !hashed
 }
 
-func (s *summary) unpack() {
+// Unpack readies a summary that was read from JSON.
+func (s *Summary) Unpack() {
 	for _, c := range []*census{&s.Subjects, &s.Objects} {
 		c.hashes = slices.Clone(c.Gaps)
 		for i := 1; i < len(c.hashes); i++ {
@@ -83,19 +84,21 @@ func (s *summary) unpack() {
 	}
 }
 
-// sound reports whether a summary from elsewhere is the one with the digest, and in order.
-func (s *summary) sound(digest string) bool {
-	s.unpack()
-	return s.digest() == digest && slices.IsSorted(s.Subjects.Sites) && slices.IsSorted(s.Objects.Sites) &&
+// Sound reports whether a summary from elsewhere is the one with the digest, and in order.
+func (s *Summary) Sound(digest string) bool {
+	s.Unpack()
+	return s.Digest() == digest && slices.IsSorted(s.Subjects.Sites) && slices.IsSorted(s.Objects.Sites) &&
 		slices.IsSorted(s.Subjects.hashes) && slices.IsSorted(s.Objects.hashes)
 }
 
-func (s *summary) encode() []byte {
+// Encode returns the summary in JSON.
+func (s *Summary) Encode() []byte {
 	text, _ := json.Marshal(s) // strings and numbers cannot fail
 	return text
 }
 
-func (s *summary) digest() string {
+// Digest returns a short name for what the summary says.
+func (s *Summary) Digest() string {
 	sum := sha256.New()
 	for _, c := range []*census{&s.Subjects, &s.Objects} {
 		fmt.Fprintln(sum, c.Any)
@@ -109,9 +112,9 @@ func (s *summary) digest() string {
 	return fmt.Sprintf("%x", sum.Sum(nil)[:12])
 }
 
-// summarize reads all the terms of the data. It returns nil if it could not.
-func summarize(ctx context.Context, data graph.Whole, hashes int) *summary {
-	s := &summary{takeCensus(ctx, data, false, hashes), takeCensus(ctx, data, true, hashes)}
+// Summarize reads all the terms of the data. It returns nil if it could not.
+func Summarize(ctx context.Context, data graph.Whole, hashes int) *Summary {
+	s := &Summary{takeCensus(ctx, data, false, hashes), takeCensus(ctx, data, true, hashes)}
 	if ctx.Err() != nil || data.Err() != nil {
 		return nil
 	}

@@ -5,7 +5,7 @@
 // The paths travel as the subgraph that they use, node by node, each node with all
 // its edges or not at all. So a reply only says what one-hop queries would have
 // said later, and the search of package kpaths stays as exact as it is. Whatever a
-// reply leaves out is asked for in plain SPARQL.
+// Reply leaves out is asked for in plain SPARQL.
 package multihop
 
 import (
@@ -28,15 +28,16 @@ const (
 
 // The limits of the format. Each side keeps to them, and refuses what does not.
 const (
-	maxRequestBytes = 1 << 20
-	maxReplyBytes   = 16 << 20 // decompressed
-	maxLabelSets    = 256
-	maxPredicates   = 1000 // in one set
-	maxGroups       = 256  // of each kind
+	MaxRequestBytes = 1 << 20
+	MaxReplyBytes   = 16 << 20 // decompressed
+	MaxLabelSets    = 256
+	MaxPredicates   = 1000    // in one set
+	MaxGroups       = 256     // of each kind
+	MaxEdges        = 100_000 // in a reply, which is some tens of milliseconds of work
 )
 
-// offers reports whether a value of Header lists Version.
-func offers(value string) bool {
+// Offers reports whether a value of Header lists Version.
+func Offers(value string) bool {
 	for version := range strings.SplitSeq(value, ",") {
 		if strings.TrimSpace(version) == strconv.Itoa(Version) {
 			return true
@@ -45,55 +46,59 @@ func offers(value string) bool {
 	return false
 }
 
-// number is the place of a term in an exchange: among the request's Terms, and then the reply's.
-type number = uint32
+// Number is the place of a term in an exchange: among the request's Terms, and then the reply's.
+type Number = uint32
 
-type request struct {
+// Request is what a client posts.
+type Request struct {
 	Version int        `json:"version"`
 	Terms   []string   `json:"terms"`
-	Labels  []labelSet `json:"labels"`
-	Need    []group    `json:"need"`              // nodes that the client waits for
-	Fronts  []group    `json:"fronts,omitempty"`  // nodes to search on from
-	Avoid   []number   `json:"avoid,omitempty"`   // nodes not to search through
+	Labels  []LabelSet `json:"labels"`
+	Need    []Group    `json:"need"`              // nodes that the client waits for
+	Fronts  []Group    `json:"fronts,omitempty"`  // nodes to search on from
+	Avoid   []Number   `json:"avoid,omitempty"`   // nodes not to search through
 	Ahead   int        `json:"ahead"`             // the most nodes and edges to send for Fronts
 	Summary string     `json:"summary,omitempty"` // the digest of the one that the client has
 }
 
-type labelSet struct {
-	Out predicateSet `json:"out"`
-	In  predicateSet `json:"in"`
+// LabelSet is predicates in each direction.
+type LabelSet struct {
+	Out PredicateSet `json:"out"`
+	In  PredicateSet `json:"in"`
 }
 
-type predicateSet struct {
-	Predicates []number `json:"predicates,omitempty"`
+// PredicateSet is the predicates listed or, if Except, all others.
+type PredicateSet struct {
+	Predicates []Number `json:"predicates,omitempty"`
 	Except     bool     `json:"except,omitempty"`
 }
 
-// group is nodes whose edges are wanted with the same labels.
-type group struct {
+// Group is nodes whose edges are wanted with the same labels.
+type Group struct {
 	Labels uint32   `json:"labels"`
-	Nodes  []number `json:"nodes"`
+	Nodes  []Number `json:"nodes"`
 }
 
-type reply struct {
+// Reply is what the server sends back.
+type Reply struct {
 	Version int      `json:"version"`
 	Terms   []string `json:"terms"`
 	// Nodes are those whose edges are whole. Each is the node, its label set, the
 	// count of its outgoing edges, and then a predicate and a far end for each
 	// edge, the outgoing ones first.
-	Nodes [][]number `json:"nodes"`
+	Nodes [][]Number `json:"nodes"`
 	// More says that needed nodes were left out for want of room.
 	More    bool     `json:"more,omitempty"`
 	Digest  string   `json:"digest,omitempty"`  // of the server's summary, if it has one
-	Summary *summary `json:"summary,omitempty"` // unless the client has it
+	Summary *Summary `json:"summary,omitempty"` // unless the client has it
 }
 
-// nodeHead is how many numbers of a node come before its edges.
-const nodeHead = 3
+// NodeHead is how many numbers of a node come before its edges.
+const NodeHead = 3
 
-// portable reports whether a term can travel. A blank node cannot: SPARQL results
+// Portable reports whether a term can travel. A blank node cannot: SPARQL results
 // give it another name, and a run that used both would see two nodes.
-func portable(t rdf.Term) bool {
+func Portable(t rdf.Term) bool {
 	if !utf8.ValidString(t.Key()) {
 		return false
 	}
@@ -109,42 +114,43 @@ func portable(t rdf.Term) bool {
 	return false
 }
 
-// table numbers the terms of an exchange.
-type table struct {
+// Table numbers the terms of an exchange.
+type Table struct {
 	names   graph.Names
-	numbers map[graph.ID]number
-	ids     []graph.ID // by number
-	keys    []string   // of the terms that this side has added
-	bytes   int        // that those take in JSON, at most
+	Numbers map[graph.ID]Number
+	IDs     []graph.ID // by number
+	Keys    []string   // of the terms that this side has added
+	Bytes   int        // that those take in JSON, at most
 }
 
-func newTable(names graph.Names) *table {
-	return &table{names: names, numbers: map[graph.ID]number{}}
+// NewTable returns an empty table.
+func NewTable(names graph.Names) *Table {
+	return &Table{names: names, Numbers: map[graph.ID]Number{}}
 }
 
-// number returns the number of a term, which it adds if need be, unless that cannot travel.
-func (t *table) number(id graph.ID) (n number, ok bool) {
-	if n, ok = t.numbers[id]; ok {
+// Number returns the number of a term, which it adds if need be, unless that cannot travel.
+func (t *Table) Number(id graph.ID) (n Number, ok bool) {
+	if n, ok = t.Numbers[id]; ok {
 		return n, true
 	}
 	term := t.names.Term(id)
-	if !portable(term) {
+	if !Portable(term) {
 		return 0, false
 	}
-	t.keys, t.bytes = append(t.keys, term.Key()), t.bytes+jsonSize(term.Key())
+	t.Keys, t.Bytes = append(t.Keys, term.Key()), t.Bytes+jsonSize(term.Key())
 	return t.add(id), true
 }
 
-func (t *table) add(id graph.ID) number {
-	n := number(len(t.ids))
-	t.numbers[id], t.ids = n, append(t.ids, id)
+func (t *Table) add(id graph.ID) Number {
+	n := Number(len(t.IDs))
+	t.Numbers[id], t.IDs = n, append(t.IDs, id)
 	return n
 }
 
-// adopt numbers the terms that the other side has sent, and reports whether all are sound.
-func (t *table) adopt(keys []string) bool {
+// Adopt numbers the terms that the other side has sent, and reports whether all are sound.
+func (t *Table) Adopt(keys []string) bool {
 	for _, key := range keys {
-		if !portable(rdf.FromKey(key)) {
+		if !Portable(rdf.FromKey(key)) {
 			return false
 		}
 		t.add(t.names.ID(rdf.FromKey(key)))
@@ -152,29 +158,29 @@ func (t *table) adopt(keys []string) bool {
 	return true
 }
 
-// resolve returns the terms for the numbers, unless one of them has none.
-func (t *table) resolve(numbers []number) (ids []graph.ID, ok bool) {
+// Resolve returns the terms for the numbers, unless one of them has none.
+func (t *Table) Resolve(numbers []Number) (ids []graph.ID, ok bool) {
 	ids = make([]graph.ID, len(numbers))
 	for i, n := range numbers {
-		if int64(n) >= int64(len(t.ids)) {
+		if int64(n) >= int64(len(t.IDs)) {
 			return nil, false
 		}
-		ids[i] = t.ids[n]
+		ids[i] = t.IDs[n]
 	}
 	return ids, true
 }
 
-// cut forgets all but the first n terms, none of which may be the other side's.
-func (t *table) cut(n int) {
-	for last := len(t.ids) - 1; last >= n; last-- {
-		delete(t.numbers, t.ids[last])
-		t.bytes -= jsonSize(t.keys[len(t.keys)-1])
-		t.ids, t.keys = t.ids[:last], t.keys[:len(t.keys)-1]
+// Cut forgets all but the first n terms, none of which may be the other side's.
+func (t *Table) Cut(n int) {
+	for last := len(t.IDs) - 1; last >= n; last-- {
+		delete(t.Numbers, t.IDs[last])
+		t.Bytes -= jsonSize(t.Keys[len(t.Keys)-1])
+		t.IDs, t.Keys = t.IDs[:last], t.Keys[:len(t.Keys)-1]
 	}
 }
 
-// numberSize is the most bytes that a number takes in a list.
-const numberSize = 8
+// NumberSize is the most bytes that a number takes in a list.
+const NumberSize = 8
 
 // jsonSize returns the most bytes that encoding/json takes for a string in a list.
 func jsonSize(s string) int {

@@ -1,4 +1,4 @@
-package multihop_test
+package hops_test
 
 import (
 	"bytes"
@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ldwalk/ldwalk/internal/app/server/hops"
 	"github.com/ldwalk/ldwalk/internal/demo/site"
 	"github.com/ldwalk/ldwalk/internal/dev/testendpoint"
 	"github.com/ldwalk/ldwalk/internal/store/local"
@@ -33,8 +34,8 @@ type member struct {
 	url     string
 }
 
-func (m *member) hold(t testing.TB, triples []rdf.Triple, limits multihop.Limits) *multihop.Handler {
-	h := multihop.NewHandler(t.Context(), local.FromTriples("", triples), limits)
+func (m *member) hold(t testing.TB, triples []rdf.Triple, limits hops.Limits) *hops.Handler {
+	h := hops.NewHandler(t.Context(), local.FromTriples("", triples), limits)
 	m.triples, m.sparql, m.search = triples, testendpoint.New(triples, testendpoint.Options{}), h
 	return h
 }
@@ -92,7 +93,7 @@ func federate(t testing.TB, parts [][]rdf.Triple) *federation {
 	f := &federation{release: make(chan struct{})}
 	for _, part := range parts {
 		m := &member{}
-		m.hold(t, part, multihop.Limits{})
+		m.hold(t, part, hops.Limits{})
 		server := httptest.NewServer(f.metered(m))
 		t.Cleanup(server.Close)
 		m.url, f.members = server.URL+"/data/sparql", append(f.members, m)

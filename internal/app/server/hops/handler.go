@@ -1,4 +1,6 @@
-package multihop
+// Package hops is the server's side of partial evaluation: it searches several hops
+// of local data for a client. Package multihop has the wire format.
+package hops
 
 import (
 	"cmp"
@@ -14,11 +16,10 @@ import (
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/web/multihop"
 )
 
 const (
-	// maxEdges keeps a reply to some tens of milliseconds of work.
-	maxEdges = 100_000
 	// summaryPatience is how long the first requests wait for the summary. That of
 	// a large index goes with later replies.
 	summaryPatience = 2 * time.Second
@@ -30,7 +31,7 @@ type Limits struct {
 	Hops  int // from a front
 }
 
-// Handler serves [Path]. The end of a request's context ends its search, and what is whole by then is sent.
+// Handler serves [multihop.Path]. The end of a request's context ends its search, and what is whole by then is sent.
 type Handler struct {
 	data   *local.Graph
 	limits Limits
@@ -38,20 +39,20 @@ type Handler struct {
 
 	begin   func() <-chan struct{} // starts on the summary; the channel closes when waiting is over
 	mu      sync.Mutex
-	summary *summary
+	summary *multihop.Summary
 	digest  string
 }
 
 // NewHandler returns a handler for the data. Its work in the background ends with ctx.
 func NewHandler(ctx context.Context, data *local.Graph, limits Limits) *Handler {
-	limits.Edges = min(cmp.Or(limits.Edges, maxEdges), maxEdges)
-	h := &Handler{data: data, limits: limits, hashes: defaultHashes}
+	limits.Edges = min(cmp.Or(limits.Edges, multihop.MaxEdges), multihop.MaxEdges)
+	h := &Handler{data: data, limits: limits, hashes: multihop.DefaultHashes}
 	h.begin = sync.OnceValue(func() <-chan struct{} {
 		wait, over := context.WithTimeout(ctx, summaryPatience)
 		go func() {
 			defer over()
-			if s := summarize(ctx, data.View(), h.hashes); s != nil {
-				digest := s.digest()
+			if s := multihop.Summarize(ctx, data.View(), h.hashes); s != nil {
+				digest := s.Digest()
 				h.mu.Lock()
 				defer h.mu.Unlock()
 				h.summary, h.digest = s, digest
@@ -68,13 +69,13 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "this path takes POST", http.StatusMethodNotAllowed)
 		return
 	}
-	q, err := readRequest(http.MaxBytesReader(w, r.Body, maxRequestBytes))
+	q, err := readRequest(http.MaxBytesReader(w, r.Body, multihop.MaxRequestBytes))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		http.Error(w, fmt.Sprintf("a request may have %d bytes", maxRequestBytes), http.StatusRequestEntityTooLarge)
+		http.Error(w, fmt.Sprintf("a request may have %d bytes", multihop.MaxRequestBytes), http.StatusRequestEntityTooLarge)
 		return
 	}
 	view := h.data.View()
-	var answer *reply
+	var answer *multihop.Reply
 	if err == nil {
 		answer, err = search(r.Context(), view, q, h.limits)
 	}
@@ -89,15 +90,15 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func readRequest(body io.Reader) (q request, err error) {
+func readRequest(body io.Reader) (q multihop.Request, err error) {
 	text, err := io.ReadAll(body)
 	if err != nil {
 		return q, err
 	}
 	// Another version's fields may have other types, and the version is then the thing to name.
 	err = json.Unmarshal(text, &q)
-	if _, broken := errors.AsType[*json.SyntaxError](err); !broken && q.Version != Version {
-		return q, fmt.Errorf("this server speaks version %d, not %d", Version, q.Version)
+	if _, broken := errors.AsType[*json.SyntaxError](err); !broken && q.Version != multihop.Version {
+		return q, fmt.Errorf("this server speaks version %d, not %d", multihop.Version, q.Version)
 	}
 	if err != nil {
 		return q, fmt.Errorf("the request cannot be read: %w", err)
@@ -105,7 +106,7 @@ func readRequest(body io.Reader) (q request, err error) {
 	return q, nil
 }
 
-func (h *Handler) addSummary(ctx context.Context, answer *reply, held string) {
+func (h *Handler) addSummary(ctx context.Context, answer *multihop.Reply, held string) {
 	select {
 	case <-h.begin():
 	case <-ctx.Done():
@@ -117,7 +118,7 @@ func (h *Handler) addSummary(ctx context.Context, answer *reply, held string) {
 	}
 }
 
-func send(w http.ResponseWriter, r *http.Request, answer *reply) {
+func send(w http.ResponseWriter, r *http.Request, answer *multihop.Reply) {
 	w.Header().Set("Content-Type", "application/json")
 	w.Header().Add("Vary", "Accept-Encoding")
 	body := io.Writer(w)

@@ -12,11 +12,10 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/format/textin"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 )
 
 // maxFile is far more than a table needs, and stops a data file that was named by mistake.

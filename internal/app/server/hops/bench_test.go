@@ -1,4 +1,4 @@
-package multihop_test
+package hops_test
 
 import (
 	"fmt"

@@ -10,10 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
 )
 
 //go:embed builtin.ini

@@ -1,4 +1,6 @@
-package multihop
+// Package peer is the client's side of partial evaluation: it has a server search
+// several hops, and keeps what is whole. Package multihop has the wire format.
+package peer
 
 import (
 	"context"
@@ -10,11 +12,12 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/protocol"
+	"github.com/ldwalk/ldwalk/internal/web/multihop"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -39,7 +42,7 @@ type peer struct {
 	told    map[*graph.Filter][]graph.ID // the last of each side of a search
 	// summary is one that the server has vouched for in this run. A remembered one
 	// could hide what the server has gained since.
-	summary *summary
+	summary *multihop.Summary
 }
 
 // holding is all the triples of a node that have some labels.
@@ -58,8 +61,8 @@ type expected struct {
 // In the benchmark, twice as many save 2 to 5% of the rounds for half as many bytes again.
 const defaultAhead = 5000
 
-// NewPeer returns the client's side for one endpoint, and adds it to the run's ReadAhead.
-func NewPeer(run *lookup.Run, server protocol.Server, lane protocol.Holder, memo client.Memo) protocol.Shortcut {
+// New returns the client's side for one endpoint, and adds it to the run's ReadAhead.
+func New(run *lookup.Run, server protocol.Server, lane protocol.Holder, memo client.Memo) protocol.Shortcut {
 	scope := server.HTTP.Scope(server.URL.String())
 	p := &peer{
 		run: run, server: server, lane: lane, memo: memo, told: map[*graph.Filter][]graph.ID{}, whole: map[graph.ID][]holding{},
@@ -70,16 +73,16 @@ func NewPeer(run *lookup.Run, server protocol.Server, lane protocol.Holder, memo
 	}
 	run.ReadAhead.Readers = append(run.ReadAhead.Readers, p)
 	versions, _ := memo.Recall(p.offerKey)
-	p.offered = offers(string(versions))
+	p.offered = multihop.Offers(string(versions))
 	return p
 }
 
 func (p *peer) Hear(header http.Header) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if !p.offered && !p.failed && offers(header.Get(Header)) {
+	if !p.offered && !p.failed && multihop.Offers(header.Get(multihop.Header)) {
 		p.offered = true
-		p.memo.Remember(p.offerKey, []byte(strconv.Itoa(Version)))
+		p.memo.Remember(p.offerKey, []byte(strconv.Itoa(multihop.Version)))
 	}
 }
 
@@ -103,7 +106,7 @@ func (p *peer) Expect(f *graph.Filter, nodes []graph.ID) {
 	}
 	want := p.run.Alphabet.Mask(f)
 	nodes = slices.DeleteFunc(slices.Clone(nodes), func(node graph.ID) bool {
-		return !portable(p.run.Terms.Term(node)) || p.lane.Holds(lookup.Ask{Node: node, Want: want})
+		return !multihop.Portable(p.run.Terms.Term(node)) || p.lane.Holds(lookup.Ask{Node: node, Want: want})
 	})
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -148,10 +151,10 @@ func (p *peer) Known(ask lookup.Ask) (protocol.Answer, bool) {
 	}
 	if p.summary != nil {
 		node := p.run.Terms.Term(ask.Node)
-		if missing&lookup.Forward != 0 && (node.Kind() == rdf.KindLiteral || p.summary.Subjects.excludes(node)) {
+		if missing&lookup.Forward != 0 && (node.Kind() == rdf.KindLiteral || p.summary.Subjects.Excludes(node)) {
 			missing &^= lookup.Forward
 		}
-		if missing&lookup.Backward != 0 && p.summary.Objects.excludes(node) {
+		if missing&lookup.Backward != 0 && p.summary.Objects.Excludes(node) {
 			missing &^= lookup.Backward
 		}
 	}
@@ -203,12 +206,12 @@ func (p *peer) giveUp() {
 func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 	held := p.heldSummary()
 	if held != nil {
-		q.Summary = held.digest()
+		q.Summary = held.Digest()
 	}
-	body, _ := json.Marshal(q.request) // strings and numbers cannot fail
+	body, _ := json.Marshal(q.Request) // strings and numbers cannot fail
 	var text []byte
 	resp, _, err := p.server.HTTP.Get(ctx, client.Request{
-		URL: p.server.URL.ResolveReference(&url.URL{Path: Path, RawQuery: p.server.URL.RawQuery}), API: p.server.API, Body: body,
+		URL: p.server.URL.ResolveReference(&url.URL{Path: multihop.Path, RawQuery: p.server.URL.RawQuery}), API: p.server.API, Body: body,
 		Header: http.Header{"Accept": {"application/json"}, "Content-Type": {"application/json"}},
 		// SPARQL is the retry, unless the server asks for a pause.
 		Divisible: true,
@@ -216,7 +219,7 @@ func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 			return status != http.StatusTooManyRequests && status != http.StatusServiceUnavailable
 		},
 		Stream: func(_ *client.Response, body io.Reader) (err error) {
-			if text, err = io.ReadAll(io.LimitReader(body, maxReplyBytes+1)); err != nil || len(text) > maxReplyBytes {
+			if text, err = io.ReadAll(io.LimitReader(body, multihop.MaxReplyBytes+1)); err != nil || len(text) > multihop.MaxReplyBytes {
 				return errReply
 			}
 			return nil
@@ -226,7 +229,7 @@ func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 		return false, err
 	}
 	p.server.Ledger.EndpointQueries.Add(1)
-	var answer reply
+	var answer multihop.Reply
 	if resp.Status != http.StatusOK || json.Unmarshal(text, &answer) != nil {
 		return false, errReply
 	}
@@ -235,11 +238,11 @@ func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 		return false, err
 	}
 	switch {
-	case answer.Summary != nil && !answer.Summary.sound(answer.Digest):
+	case answer.Summary != nil && !answer.Summary.Sound(answer.Digest):
 		return false, errReply
 	case answer.Summary != nil:
 		held = answer.Summary
-		p.memo.Remember(p.summaryKey, held.encode())
+		p.memo.Remember(p.summaryKey, held.Encode())
 	case answer.Digest != q.Summary:
 		held = nil
 	}
@@ -254,7 +257,7 @@ func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 }
 
 // heldSummary returns the summary of this run or of an earlier one, or nil.
-func (p *peer) heldSummary() *summary {
+func (p *peer) heldSummary() *multihop.Summary {
 	p.mu.Lock()
 	s := p.summary
 	p.mu.Unlock()
@@ -264,6 +267,6 @@ func (p *peer) heldSummary() *summary {
 	if text, ok := p.memo.Recall(p.summaryKey); !ok || json.Unmarshal(text, &s) != nil || s == nil {
 		return nil
 	}
-	s.unpack()
+	s.Unpack()
 	return s
 }

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/publishers"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/internal/web/publishers"
 )
 
 func load(t *testing.T, text string) (publishers.Table, error) {

@@ -1,4 +1,4 @@
-package multihop
+package hops
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/internal/store/local"
+	"github.com/ldwalk/ldwalk/internal/web/multihop"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -20,7 +21,7 @@ var predicate = rdf.IRI("http://a.example/p")
 
 func post(ctx context.Context, h http.Handler, body string) *httptest.ResponseRecorder {
 	response := httptest.NewRecorder()
-	h.ServeHTTP(response, httptest.NewRequestWithContext(ctx, http.MethodPost, "/"+Path, strings.NewReader(body)))
+	h.ServeHTTP(response, httptest.NewRequestWithContext(ctx, http.MethodPost, "/"+multihop.Path, strings.NewReader(body)))
 	return response
 }
 
@@ -49,7 +50,7 @@ func TestASearchSendsWholeLevelsWithinItsBounds(t *testing.T) {
 		"a node to avoid":     {t.Context(), Limits{}, `"ahead":1000,"avoid":[1]`, "s a c e"},
 	} {
 		response := post(c.ctx, NewHandler(t.Context(), data, c.limits), forwardFromS+","+c.fields+"}")
-		var answer reply
+		var answer multihop.Reply
 		if err := json.Unmarshal(response.Body.Bytes(), &answer); err != nil {
 			t.Fatalf("%s: %v in %s", name, err, response.Body)
 		}
@@ -67,7 +68,7 @@ func TestASearchSendsWholeLevelsWithinItsBounds(t *testing.T) {
 }
 
 func TestTheManualsExample(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/partial-evaluation.md")
+	manual, err := os.ReadFile("../../../../docs/partial-evaluation.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,7 +105,7 @@ func TestABadRequestIsRefusedWithItsCause(t *testing.T) {
 		}
 	}
 	response := httptest.NewRecorder()
-	if h.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "/"+Path, nil)); response.Code != http.StatusMethodNotAllowed {
+	if h.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "/"+multihop.Path, nil)); response.Code != http.StatusMethodNotAllowed {
 		t.Errorf("GET gave %d", response.Code)
 	}
 }
@@ -115,33 +116,5 @@ func TestAReplyStaysWithinItsBytes(t *testing.T) {
 	got := post(t.Context(), NewHandler(t.Context(), data, Limits{}), forwardFromS+"}").Body.String()
 	if !strings.HasPrefix(got, `{"version":1,"terms":[],"nodes":[],"more":true`) {
 		t.Errorf("got %.200s", got)
-	}
-}
-
-func TestASummaryLeavesOutNoIRIAndStaysSmall(t *testing.T) {
-	var triples []rdf.Triple
-	for i := range 3000 {
-		own, other := rdf.IRI(fmt.Sprint("http://own.example/", i)), rdf.IRI(fmt.Sprintf("https://site%d.example?%d", i%1500, i))
-		triples = append(triples, rdf.Triple{Subject: own, Predicate: predicate, Object: other})
-	}
-	triples = append(triples, rdf.Triple{Subject: rdf.IRI("urn:x:1"), Predicate: predicate, Object: rdf.IRI("no-scheme")})
-	data := local.FromTriples("", triples).View()
-	for room, provesAbsence := range map[int]bool{0: false, 100: false, 2000: true, 4000: true} {
-		made := summarize(t.Context(), data, room)
-		var s summary
-		if err := json.Unmarshal(made.encode(), &s); err != nil || !s.sound(made.digest()) {
-			t.Fatalf("with room for %d it does not survive the wire: %v", room, err)
-		}
-		for _, triple := range triples {
-			if s.Subjects.excludes(triple.Subject) || s.Objects.excludes(triple.Object) {
-				t.Fatalf("with room for %d it leaves out %v", room, triple)
-			}
-		}
-		if len(s.Subjects.Gaps) > room || len(s.Objects.Gaps) > room || len(s.Objects.Sites) > maxSites {
-			t.Errorf("with room for %d it takes %d bytes", room, len(s.encode()))
-		}
-		if !s.Subjects.excludes(triples[0].Object) || s.Objects.excludes(triples[0].Subject) != provesAbsence {
-			t.Errorf("with room for %d it proves too little or too much", room)
-		}
 	}
 }

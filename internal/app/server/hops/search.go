@@ -1,4 +1,4 @@
-package multihop
+package hops
 
 import (
 	"context"
@@ -7,25 +7,26 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/web/multihop"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
 const (
 	// maxWork is the nodes and edges that one request may have read, sent or not.
-	maxWork = 10 * maxEdges
+	maxWork = 10 * multihop.MaxEdges
 	// replyRoom leaves room for a summary.
-	replyRoom = maxReplyBytes - 1<<20
+	replyRoom = multihop.MaxReplyBytes - 1<<20
 )
 
 // walker puts together the reply to one request.
 type walker struct {
 	ctx     context.Context
 	data    graph.Whole
-	terms   *table
+	terms   *multihop.Table
 	filters []*graph.Filter
 	avoid   map[graph.ID]bool
 
-	nodes [][]number
+	nodes [][]multihop.Number
 	sent  map[visit]int // the place in nodes
 	size  int           // nodes and edges in the reply
 	work  int
@@ -48,8 +49,8 @@ type front struct {
 var errNumber = errors.New("the request has a number that stands for no term or label set")
 
 // search answers a request, or says what is wrong with it.
-func search(ctx context.Context, data graph.Whole, q request, limits Limits) (*reply, error) {
-	w := &walker{ctx: ctx, data: data, terms: newTable(data), avoid: map[graph.ID]bool{}, sent: map[visit]int{}, nodes: [][]number{}}
+func search(ctx context.Context, data graph.Whole, q multihop.Request, limits Limits) (*multihop.Reply, error) {
+	w := &walker{ctx: ctx, data: data, terms: multihop.NewTable(data), avoid: map[graph.ID]bool{}, sent: map[visit]int{}, nodes: [][]multihop.Number{}}
 	if err := w.open(q); err != nil {
 		return nil, err
 	}
@@ -74,24 +75,24 @@ func search(ctx context.Context, data graph.Whole, q request, limits Limits) (*r
 		slices.SortStableFunc(fronts, func(a, b *front) int { return len(a.level) - len(b.level) })
 		fronts = slices.DeleteFunc(fronts, func(f *front) bool { return !w.advance(f, room) })
 	}
-	return &reply{Version: Version, Terms: append([]string{}, w.terms.keys...), Nodes: w.nodes, More: more}, nil
+	return &multihop.Reply{Version: multihop.Version, Terms: append([]string{}, w.terms.Keys...), Nodes: w.nodes, More: more}, nil
 }
 
 // open reads the terms and label sets of a request.
-func (w *walker) open(q request) error {
-	if len(q.Labels) > maxLabelSets || len(q.Need) > maxGroups || len(q.Fronts) > maxGroups {
-		return fmt.Errorf("a request may have %d label sets, and %d groups of each kind", maxLabelSets, maxGroups)
+func (w *walker) open(q multihop.Request) error {
+	if len(q.Labels) > multihop.MaxLabelSets || len(q.Need) > multihop.MaxGroups || len(q.Fronts) > multihop.MaxGroups {
+		return fmt.Errorf("a request may have %d label sets, and %d groups of each kind", multihop.MaxLabelSets, multihop.MaxGroups)
 	}
-	if !w.terms.adopt(q.Terms) {
+	if !w.terms.Adopt(q.Terms) {
 		return errors.New("the request has a term that is neither an IRI nor a literal")
 	}
 	for _, labels := range q.Labels {
 		var sets [2]graph.Set[graph.ID]
-		for i, s := range []predicateSet{labels.Out, labels.In} {
-			if len(s.Predicates) > maxPredicates {
-				return fmt.Errorf("a set may have %d predicates", maxPredicates)
+		for i, s := range []multihop.PredicateSet{labels.Out, labels.In} {
+			if len(s.Predicates) > multihop.MaxPredicates {
+				return fmt.Errorf("a set may have %d predicates", multihop.MaxPredicates)
 			}
-			members, ok := w.terms.resolve(s.Predicates)
+			members, ok := w.terms.Resolve(s.Predicates)
 			if !ok {
 				return errNumber
 			}
@@ -100,7 +101,7 @@ func (w *walker) open(q request) error {
 		}
 		w.filters = append(w.filters, &graph.Filter{Out: sets[0], In: sets[1]})
 	}
-	avoid, ok := w.terms.resolve(q.Avoid)
+	avoid, ok := w.terms.Resolve(q.Avoid)
 	if !ok {
 		return errNumber
 	}
@@ -110,9 +111,9 @@ func (w *walker) open(q request) error {
 	return nil
 }
 
-func (w *walker) fronts(groups []group) (fronts []*front, err error) {
+func (w *walker) fronts(groups []multihop.Group) (fronts []*front, err error) {
 	for _, g := range groups {
-		level, ok := w.terms.resolve(g.Nodes)
+		level, ok := w.terms.Resolve(g.Nodes)
 		if !ok || int64(g.Labels) >= int64(len(w.filters)) {
 			return nil, errNumber
 		}
@@ -138,11 +139,11 @@ func (w *walker) add(v visit, room int) bool {
 	if w.work += len(w.arcs); w.size+1+len(w.arcs) > room {
 		return false
 	}
-	known := len(w.terms.ids)
+	known := len(w.terms.IDs)
 	entry, ok := w.entry(v)
-	fits := w.terms.bytes+(w.size+1+len(w.arcs))*(nodeHead+1)*numberSize <= replyRoom
+	fits := w.terms.Bytes+(w.size+1+len(w.arcs))*(multihop.NodeHead+1)*multihop.NumberSize <= replyRoom
 	if !ok || !fits {
-		w.terms.cut(known)
+		w.terms.Cut(known)
 		return !ok
 	}
 	w.sent[v], w.nodes, w.size = len(w.nodes), append(w.nodes, entry), w.size+1+len(w.arcs)
@@ -160,20 +161,20 @@ func (w *walker) leastArcs(node graph.ID, f *graph.Filter) (n int) {
 }
 
 // entry spells a node with the arcs in w.arcs, as in reply.Nodes.
-func (w *walker) entry(v visit) ([]number, bool) {
-	entry := append(make([]number, 0, nodeHead+2*len(w.arcs)), w.terms.numbers[v.node], v.labels, 0)
+func (w *walker) entry(v visit) ([]multihop.Number, bool) {
+	entry := append(make([]multihop.Number, 0, multihop.NodeHead+2*len(w.arcs)), w.terms.Numbers[v.node], v.labels, 0)
 	for _, inverse := range []bool{false, true} {
 		for _, arc := range w.arcs {
 			if arc.Inverse != inverse {
 				continue
 			}
-			predicate, named := w.terms.number(arc.Predicate)
-			far, ok := w.terms.number(arc.To)
+			predicate, named := w.terms.Number(arc.Predicate)
+			far, ok := w.terms.Number(arc.To)
 			if !named || !ok {
 				return nil, false
 			}
 			if entry = append(entry, predicate, far); !inverse {
-				entry[nodeHead-1]++
+				entry[multihop.NodeHead-1]++
 			}
 		}
 	}
@@ -183,24 +184,24 @@ func (w *walker) entry(v visit) ([]number, bool) {
 // advance adds the next level of a front, and reports whether it can go on. A level
 // goes in whole or not at all: for the rest of it the client would have to come back anyway.
 func (w *walker) advance(f *front, room int) bool {
-	nodes, terms, size := len(w.nodes), len(w.terms.ids), w.size
+	nodes, terms, size := len(w.nodes), len(w.terms.IDs), w.size
 	for _, node := range f.level {
 		if f.seen[node] = true; w.add(visit{node, f.labels}, room) {
 			continue
 		}
 		for _, entry := range w.nodes[nodes:] {
-			delete(w.sent, visit{w.terms.ids[entry[0]], f.labels})
+			delete(w.sent, visit{w.terms.IDs[entry[0]], f.labels})
 		}
 		w.nodes, w.size = w.nodes[:nodes], size
-		w.terms.cut(terms)
+		w.terms.Cut(terms)
 		return false
 	}
 	var next []graph.ID
 	for _, node := range f.level {
 		place, sent := w.sent[visit{node, f.labels}]
-		for i := nodeHead + 1; sent && i < len(w.nodes[place]) && w.work <= maxWork; i += 2 {
+		for i := multihop.NodeHead + 1; sent && i < len(w.nodes[place]) && w.work <= maxWork; i += 2 {
 			w.work++
-			if far := w.terms.ids[w.nodes[place][i]]; !f.seen[far] && !w.avoid[far] && w.data.Kind(far) == rdf.KindIRI {
+			if far := w.terms.IDs[w.nodes[place][i]]; !f.seen[far] && !w.avoid[far] && w.data.Kind(far) == rdf.KindIRI {
 				f.seen[far], next = true, append(next, far)
 			}
 		}

@@ -1,4 +1,4 @@
-package multihop_test
+package hops_test
 
 import (
 	"fmt"
@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/app/server/hops"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
-	"github.com/ldwalk/ldwalk/internal/web/multihop"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
@@ -55,7 +55,7 @@ func newTrial(t *testing.T, seed int) (tr trial) {
 	tr.federation = federate(t, parts)
 	plainOdds := random.IntN(3) // in four
 	for _, m := range tr.members {
-		limits := multihop.Limits{Edges: []int{0, 0, 2, 7}[random.IntN(4)], Hops: random.IntN(3)}
+		limits := hops.Limits{Edges: []int{0, 0, 2, 7}[random.IntN(4)], Hops: random.IntN(3)}
 		if m.hold(t, m.triples, limits).SetHashes([]int{0, 3, 100}[random.IntN(3)]); random.IntN(4) < plainOdds {
 			m.search = nil
 		}
@@ -177,7 +177,7 @@ func TestARememberedSummaryHidesNothingNew(t *testing.T) {
 	f, q := chain(t)
 	o := traverse.Options{Endpoints: f.urls(), CacheDir: t.TempDir()}
 	q.ask(t, o)
-	f.change(func() { f.members[1].hold(t, testweb.Turtle(t, ":x :p :y . :y :p :z ."), multihop.Limits{Hops: 1}) })
+	f.change(func() { f.members[1].hold(t, testweb.Turtle(t, ":x :p :y . :y :p :z ."), hops.Limits{Hops: 1}) })
 	q.pairs = [][2]rdf.Term{{node("x"), node("z")}}
 	if paths, report := q.ask(t, o); len(paths) != 1 || !report.Complete {
 		t.Errorf("got %d paths, with the report %+v", len(paths), report)
@@ -210,7 +210,7 @@ func TestAFrontierTooLongForOneRequest(t *testing.T) {
 			rdf.Triple{Subject: a, Predicate: node("p"), Object: b}, rdf.Triple{Subject: b, Predicate: node("p"), Object: node("t")})
 	}
 	f := federate(t, [][]rdf.Triple{data})
-	f.members[0].hold(t, data, multihop.Limits{Hops: 1})
+	f.members[0].hold(t, data, hops.Limits{Hops: 1})
 	paths, report := question{pairs: [][2]rdf.Term{{node("s"), node("t")}}, options: traverse.PathOptions{K: traverse.NoLimit}}.
 		ask(t, traverse.Options{Endpoints: f.urls()})
 	if sent := f.take(); len(paths) != 300 || !report.Complete || sent.refused > 0 || sent.searches < 3 || sent.requests != sent.searches+1 {
