@@ -47,12 +47,10 @@ func (a Answer) Passed() (all []Passed) {
 
 // answers are the nodes found in an accepting state, held or handed out.
 type answers struct {
-	visit    nodeMap         // the shortest way to each, or handedOut
-	held     minheap.Queue   // length<<32 | visit
-	beaten   map[uint32]bool // entries of held that a shorter way has replaced
-	released int
-	limit    int
-	target   graph.ID // if set, the only node that counts
+	held            minheap.Queue // length<<32 | visit
+	found, released int
+	limit           int
+	target          graph.ID // if set, the only node that counts
 
 	// Once the answers found fill the limit, ceiling is the length of the last
 	// that fits. A visit whose estimate is not below it can change nothing.
@@ -60,34 +58,38 @@ type answers struct {
 	lengths tally // of the answers no longer than the ceiling
 }
 
-const handedOut = math.MaxUint32
+// standing is what a visit is as an answer.
+type standing uint8
+
+const (
+	noAnswer standing = iota // or a shorter way has replaced it
+	held
+	handedOut // it, or an earlier way to its node
+)
 
 func (a *answers) clear() {
-	a.visit.clear()
 	a.held.Clear()
 	a.lengths.clear()
-	a.beaten, a.released, a.ceiling = nil, 0, math.MaxInt
+	a.found, a.released, a.ceiling = 0, 0, math.MaxInt
 }
 
-// offer takes v, which is to be visit i, unless its node has an answer as good.
-func (a *answers) offer(visits []visit, v *visit, i uint32) bool {
-	if a.target != graph.None && v.node != a.target {
-		return false
-	}
-	known, existed := a.visit.entry(v.node)
-	if old := *known; existed {
-		if old == handedOut || visits[old].length <= v.length {
-			return false
-		}
-		if a.beaten == nil {
-			a.beaten = map[uint32]bool{}
-		}
-		a.beaten[old] = true
-		if length := int(visits[old].length); a.limit > 0 && length <= a.ceiling {
+// offer takes v, which is to be visit i, in place of a longer way to its node, or of nil.
+func (a *answers) offer(v *visit, i uint32, old *visit) {
+	switch {
+	case a.target != graph.None && v.node != a.target:
+		return
+	case old == nil:
+		a.found++
+	case old.standing == handedOut:
+		v.standing = handedOut
+		return
+	default:
+		old.standing = noAnswer
+		if length := int(old.length); a.limit > 0 && length <= a.ceiling {
 			a.lengths.remove(length)
 		}
 	}
-	*known = i
+	v.standing = held
 	a.held.Push(uint64(v.length)<<32 | uint64(i))
 	if a.limit > 0 && int(v.length) <= a.ceiling {
 		a.lengths.add(int(v.length))
@@ -95,29 +97,25 @@ func (a *answers) offer(visits []visit, v *visit, i uint32) bool {
 			a.ceiling = a.lengths.trim(a.limit)
 		}
 	}
-	return true
 }
 
 func (a *answers) full() bool { return a.limit > 0 && a.released >= a.limit }
 
-func (a *answers) shortestHeld() (length int, ok bool) {
-	for a.held.Len() > 0 {
-		key := a.held.Peek()
-		if len(a.beaten) == 0 || !a.beaten[uint32(key)] {
+func (a *answers) shortestHeld(visits []visit) (length int, ok bool) {
+	for ; a.found > a.released; a.held.Pop() {
+		if key := a.held.Peek(); visits[uint32(key)].standing == held {
 			return int(key >> 32), true
 		}
-		delete(a.beaten, uint32(key))
-		a.held.Pop()
 	}
 	return 0, false
 }
 
 // release hands out the answer that shortestHeld found, and returns its visit.
 func (a *answers) release(visits []visit) uint32 {
-	key := a.held.Pop()
-	a.visit.find(visits[uint32(key)].node).visit = handedOut
+	i := uint32(a.held.Pop())
+	visits[i].standing = handedOut
 	a.released++
-	return uint32(key)
+	return i
 }
 
 // tally counts things by a small number, such as a length.

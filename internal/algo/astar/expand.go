@@ -1,6 +1,10 @@
 package astar
 
-import "github.com/ldwalk/ldwalk/internal/core/graph"
+import (
+	"slices"
+
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+)
 
 func (s *Search) expand(i uint32) {
 	v := &s.visits[i]
@@ -15,7 +19,7 @@ func (s *Search) expand(i uint32) {
 	if s.paged == nil {
 		s.arcs = s.view.Arcs(s.arcs[:0], v.node, filter)
 	} else {
-		s.cursor = s.cursors[i]
+		s.cursor = s.cursorOf(i)
 		s.arcs, more = s.paged.NextArcs(s.arcs[:0], v.node, filter, &s.cursor)
 	}
 	if more { // it stays open, so no answer that the rest could beat is let out
@@ -24,7 +28,9 @@ func (s *Search) expand(i uint32) {
 		}
 		s.cursors[i] = s.cursor
 	} else {
-		delete(s.cursors, i)
+		if len(s.cursors) > 0 {
+			delete(s.cursors, i)
+		}
 		v.phase = expanded
 		s.open.remove(s.estimate(v))
 		s.gaps = s.gaps || !s.view.Complete(v.node, filter)
@@ -40,9 +46,16 @@ func (s *Search) expand(i uint32) {
 	}
 }
 
+func (s *Search) cursorOf(i uint32) (at graph.Cursor) {
+	if len(s.cursors) > 0 { // even an empty map costs a call
+		at = s.cursors[i]
+	}
+	return at
+}
+
 // size returns the bytes that the search holds. A visit has a place in the list, in a map and in a heap.
 func (s *Search) size() int64 {
-	return 24*int64(cap(s.visits)) + 32*int64(len(s.visits)) + 16*int64(cap(s.arcs))
+	return 28*int64(cap(s.visits)) + 28*int64(len(s.visits)) + 16*int64(cap(s.arcs))
 }
 
 func (s *Search) charge(size int64) {
@@ -51,12 +64,12 @@ func (s *Search) charge(size int64) {
 }
 
 // need is the view's Need for an open visit, or for the rest of its arcs.
-func (s *Search) need(i uint32) bool {
-	v, p := &s.visits[i], s.urgency(i)
+func (s *Search) need(i uint32, p graph.Priority) bool {
+	v := &s.visits[i]
 	if s.paged == nil {
 		return s.view.Need(v.node, s.machine.States[v.state].Filter, p, s, s.token(i))
 	}
-	return s.paged.NeedNext(v.node, s.machine.States[v.state].Filter, s.cursors[i], p, s, s.token(i))
+	return s.paged.NeedNext(v.node, s.machine.States[v.state].Filter, s.cursorOf(i), p, s, s.token(i))
 }
 
 func (s *Search) followLateEdges() {
@@ -88,51 +101,72 @@ func (s *Search) follow(from uint32, arc graph.Arc) {
 // reach records v, unless a way as cheap is known.
 func (s *Search) reach(v visit) {
 	state, i := &s.machine.States[v.state], uint32(len(s.visits))
-	if state.Pathmax < 0 {
-		if state.Accepting && s.answers.offer(s.visits, &v, i) {
-			s.visits = append(s.visits, v)
-		}
-		return
+	best := &s.best[v.state]
+	if state.Pathmax < 0 && state.Accepting && s.accepted != nil {
+		best = s.accepted // with no way onward, it is nothing but an answer
 	}
-	known, existed := s.best[v.state].entry(v.node)
-	if old := *known; existed {
-		if s.visits[old].length == v.length {
-			s.promote(old)
+	var old *visit
+	known, existed := best.entry(v.node)
+	if existed {
+		if old = &s.visits[*known]; old.length == v.length && best != s.accepted {
+			s.promote(*known)
 		}
 		// Without a bound on length DFS gains nothing from a cheaper way.
-		if s.visits[old].length <= v.length || s.options.Algorithm == DFS && s.options.MaxLength == 0 {
+		if old.length <= v.length || s.options.Algorithm == DFS && s.options.MaxLength == 0 {
 			return
 		}
-		s.supersede(&s.visits[old])
+		if best != s.accepted {
+			s.supersede(old)
+		}
 	}
-	*known = i
-	if state.Accepting {
-		s.answers.offer(s.visits, &v, i)
+	switch *known = i; {
+	case !state.Accepting:
+	case s.accepted == nil || best == s.accepted:
+		s.answers.offer(&v, i, old)
+	default:
+		s.offerAmongStates(&v, i)
 	}
+	s.add(v)
 	if len(state.Moves) > 0 {
-		s.openVisit(v)
-	} else {
-		s.visits = append(s.visits, v)
+		s.openVisit(i)
 	}
 	if len(state.Checks) > 0 {
 		s.openChecks(i)
 	}
 }
 
-// openVisit records a visit that is to be expanded, unless MaxLength forbids that.
-func (s *Search) openVisit(v visit) {
-	i := uint32(len(s.visits))
-	if s.options.MaxLength > 0 && int(v.length)+s.heuristic(&v) > s.options.MaxLength {
+func (s *Search) offerAmongStates(v *visit, i uint32) {
+	var old *visit
+	known, existed := s.accepted.entry(v.node)
+	if existed {
+		if old = &s.visits[*known]; old.length <= v.length {
+			return
+		}
+	}
+	*known = i
+	s.answers.offer(v, i, old)
+}
+
+// add appends a visit. append alone grows a long list by a quarter, and so copies it five times over.
+func (s *Search) add(v visit) {
+	if n := len(s.visits); n == cap(s.visits) {
+		s.visits = slices.Grow(s.visits, max(n, 4))
+	}
+	s.visits = append(s.visits, v)
+}
+
+// openVisit has a visit expanded, unless MaxLength forbids that.
+func (s *Search) openVisit(i uint32) {
+	v := &s.visits[i]
+	if s.options.MaxLength > 0 && int(v.length)+s.heuristic(v) > s.options.MaxLength {
 		v.phase = beyond
 		s.tooLong++
-		s.visits = append(s.visits, v)
 		return
 	}
 	v.phase = opened
-	s.open.add(s.estimate(&v))
-	s.visits = append(s.visits, v)
-	if priority := s.priority(i); s.keepsBack(priority) {
-		s.backlog.Push(uint64(priority))
+	s.open.add(s.estimate(v))
+	if s.queued+s.backlog.Len() > 0 && s.keepsBack(s.priority(i)) {
+		s.backlog.Push(uint64(s.priority(i)))
 	} else {
 		s.ask(i)
 	}
@@ -140,12 +174,7 @@ func (s *Search) openVisit(v visit) {
 
 // keepsBack sees to it that every look-up queued is more urgent than all in the backlog.
 func (s *Search) keepsBack(p graph.Priority) bool {
-	if s.backlog.Len() > 0 {
-		if uint64(p) > s.backlog.Peek() {
-			return true
-		}
-	}
-	return s.queued >= s.options.window && p > s.leastUrgent
+	return s.backlog.Len() > 0 && uint64(p) > s.backlog.Peek() || s.queued >= s.options.window && p > s.leastUrgent
 }
 
 // promote counts another way, as short, to a visit that waits for its look-up. A
@@ -156,29 +185,29 @@ func (s *Search) promote(i uint32) {
 		return
 	}
 	v.ways++
-	if s.need(i) {
+	if s.need(i, s.urgency(s.priority(i))) {
 		s.Ready(s.token(i))
 	}
 }
 
 // ask has the view look up the node of an open visit, unless it is in hand.
 func (s *Search) ask(i uint32) {
-	switch {
-	case s.visits[i].check == 0 && !s.need(i):
+	switch p := s.priority(i); {
+	case s.visits[i].check == 0 && !s.need(i, s.urgency(p)):
 		s.queue(i)
 	case s.options.Algorithm == BFS:
-		s.early.Push(uint64(s.priority(i)))
+		s.early.Push(uint64(p))
 	default:
-		s.inHand.Push(uint64(s.priority(i)))
+		s.inHand.Push(uint64(p))
 	}
 }
 
-// urgency is the priority of a visit's look-up.
-func (s *Search) urgency(i uint32) graph.Priority {
+// urgency is the priority of the look-up for a visit of priority p.
+func (s *Search) urgency(p graph.Priority) graph.Priority {
 	if s.serves != nil {
 		return s.serves.priority
 	}
-	return s.priority(i)
+	return p
 }
 
 func (s *Search) queue(i uint32) {

@@ -50,7 +50,11 @@ func (m *nodeMap) get(node graph.ID) (visit uint32, ok bool) {
 func (m *nodeMap) entry(node graph.ID) (visit *uint32, existed bool) {
 	if 4*m.size >= 3*len(m.slots) {
 		old := m.slots
-		m.slots = make([]nodeSlot, max(8, 2*len(old)))
+		growth := 4 // fewer rehashes, while that costs little memory
+		if len(old) >= 1<<16 {
+			growth = 2
+		}
+		m.slots = make([]nodeSlot, max(8, growth*len(old)))
 		for _, slot := range old {
 			if slot.node != graph.None {
 				*m.find(slot.node) = slot

@@ -14,6 +14,7 @@ package astar
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
@@ -73,12 +74,13 @@ type Search struct {
 	machine *product.Machine
 	options Options
 
-	visits  []visit
-	best    []nodeMap     // by state, the cheapest visit of each node
-	inHand  minheap.Queue // open visits that need no look-up, by priority
-	early   minheap.Queue // the same, but for BFS, where they wait for their level
-	open    tally         // open visits, in hand or not, by estimate
-	answers answers
+	visits   []visit
+	best     []nodeMap     // by state, the cheapest visit of each node
+	accepted *nodeMap      // the same over all accepting states, or nil if there is only one
+	inHand   minheap.Queue // open visits that need no look-up, by priority
+	early    minheap.Queue // the same, but for BFS, where they wait for their level
+	open     tally         // open visits, in hand or not, by estimate
+	answers  answers
 
 	// A look-up queued with the view costs some 250 bytes. So once the window is full,
 	// a visit less urgent than all those waits in the backlog, at 8.
@@ -121,11 +123,16 @@ func newSearch(view graph.View, machine *product.Machine, o Options) *Search {
 	s.paged, _ = view.(graph.Paged)
 	s.watch = func(e graph.Edge) { s.late, s.quiet = append(s.late, e), false }
 	s.answers.limit = o.Limit
+	if first := slices.IndexFunc(machine.States, accepts); slices.ContainsFunc(machine.States[first+1:], accepts) {
+		s.accepted = &nodeMap{}
+	}
 	if s.tests == nil && machine.HasTests {
 		s.tests = NewTests(view, o)
 	}
 	return s
 }
+
+func accepts(s product.State) bool { return s.Accepting }
 
 // Reset makes s a new search from another start, in the memory that it has. It may
 // come at any time, also after Close. The answers handed out so far stay valid.
@@ -143,6 +150,9 @@ func (s *Search) Reset(start graph.ID) {
 	for i := range s.best {
 		s.best[i].clear()
 	}
+	if s.accepted != nil {
+		s.accepted.clear()
+	}
 	s.inHand.Clear()
 	s.early.Clear()
 	s.backlog.Clear()
@@ -157,7 +167,7 @@ func (s *Search) Reset(start graph.ID) {
 // Next returns the next answer, or says why there is none.
 func (s *Search) Next() (Answer, Status) {
 	for !s.closed && !s.answers.full() {
-		if length, ok := s.answers.shortestHeld(); ok && (!s.holds() || s.unbeatable(length)) {
+		if length, ok := s.answers.shortestHeld(s.visits); ok && (!s.holds() || s.unbeatable(length)) {
 			return s.release(), Found
 		}
 		switch {
@@ -187,14 +197,14 @@ func (s *Search) Next() (Answer, Status) {
 
 // Flush returns the next answer that is still held, for a search that has to end early.
 func (s *Search) Flush() (Answer, bool) {
-	if _, ok := s.answers.shortestHeld(); !ok || s.answers.full() {
+	if _, ok := s.answers.shortestHeld(s.visits); !ok || s.answers.full() {
 		return Answer{}, false
 	}
 	return s.release(), true
 }
 
 // Held returns the number of answers found and not yet handed out.
-func (s *Search) Held() int { return s.answers.visit.size - s.answers.released }
+func (s *Search) Held() int { return s.answers.found - s.answers.released }
 
 // Stop returns the bound that has cut the search short, or "". It is for a search that is Done.
 func (s *Search) Stop() ledger.Stop {

@@ -171,7 +171,8 @@ func (s *Search) openChecks(i uint32) {
 	from := s.visits[i]
 	for n, check := range s.machine.States[from.state].Checks {
 		if to := &s.machine.States[check.To]; to.Accepting || to.Pathmax >= 0 {
-			s.openVisit(visit{node: from.node, parent: i, length: from.length, state: from.state, check: uint16(n + 1)})
+			s.add(visit{node: from.node, parent: i, length: from.length, state: from.state, check: uint16(n + 1)})
+			s.openVisit(uint32(len(s.visits) - 1))
 		}
 	}
 }
@@ -184,7 +185,7 @@ func (s *Search) checkOf(v *visit) *product.Check {
 func (s *Search) check(i uint32) {
 	v := &s.visits[i]
 	check := s.checkOf(v)
-	verdict := s.tests.evaluate(check.Test, v.node, s.urgency(i), waiter{s, s.token(i)})
+	verdict := s.tests.evaluate(check.Test, v.node, s.urgency(s.priority(i)), waiter{s, s.token(i)})
 	if verdict == Pending {
 		s.queue(i)
 		return

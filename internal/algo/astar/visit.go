@@ -2,8 +2,8 @@ package astar
 
 import "github.com/ldwalk/ldwalk/internal/core/graph"
 
-// visit is a node in a state, and the last step of the way there. Only its phase
-// ever changes; a cheaper way is a new visit. So a witness, once handed out, stays
+// visit is a node in a state, and the last step of the way there. The step
+// never changes; a cheaper way is a new visit. So a witness, once handed out, stays
 // as it was.
 type visit struct {
 	node      graph.ID
@@ -15,6 +15,7 @@ type visit struct {
 	check     uint16 // if not 0, the visit is for this test of the state, from 1, and not for its arcs
 	ways      uint8  // other ways as short that were found while it waited, up to mostWays
 	inverse   bool
+	standing  standing
 	phase     phase
 }
 
