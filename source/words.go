@@ -45,6 +45,8 @@ const (
 	NoLandmark           NoteKind = "no-landmark"
 	SharedBudget         NoteKind = "shared-budget"
 	DescribedElsewhere   NoteKind = "described-elsewhere"
+	LabelsMissing        NoteKind = "labels-missing"
+	NoAnswer             NoteKind = "no-answer"
 	SilentDocument       NoteKind = "silent-document"
 )
 

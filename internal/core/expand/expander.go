@@ -46,6 +46,9 @@ type Expander struct {
 	notified bool  // a listener has been called in this Wait
 	stop     error // why no more look-ups start
 
+	width    int       // the most look-ups in flight
+	schedule *schedule // nil unless the run is recorded or replayed
+
 	post post
 }
 
@@ -72,6 +75,8 @@ type task struct {
 	group      *group
 	nextOfNode *task
 	nextOfKey  *task
+	id         taskID // in a schedule
+	lookUp     uint32 // the number that a schedule gives its look-up
 }
 
 // New opens src for the run. The look-ups run under ctx. Close must be called, once.
@@ -82,6 +87,7 @@ func New(ctx context.Context, src lookup.Source, run *lookup.Run) *Expander {
 	}
 	e.ctx, e.cancel = context.WithCancel(ctx)
 	e.post.signal = make(chan struct{}, 1)
+	e.openSchedule()
 	return e
 }
 
@@ -90,6 +96,7 @@ func (e *Expander) Close() {
 	e.cancel()
 	close(e.idle)
 	e.workers.Wait()
+	e.saveSchedule()
 }
 
 // ID leaves out the credentials in an IRI, which are for its server and no part of its name.
@@ -138,7 +145,8 @@ func (p *pending) satisfies(w waiter, busy lookup.Mask, record *nodeRecord) bool
 // accept settles the tasks whose results are in hand, and queues the others.
 func (e *Expander) accept(tasks []lookup.Task, p graph.Priority) {
 	for _, t := range tasks {
-		if result, ok := t.Lane.InHand(t.Ask); ok {
+		id, result, ok := e.inHand(t)
+		if ok {
 			e.keep(t.Ask, result)
 			if t.Then != nil {
 				e.accept(t.Then(t.Ask, result), p)
@@ -152,7 +160,8 @@ func (e *Expander) accept(tasks []lookup.Task, p graph.Priority) {
 		}
 		pend.paged = pend.paged || t.Part != 0
 		g := e.groupFor(t)
-		queued := &task{Ask: t.Ask, then: t.Then, group: g, nextOfNode: pend.tasks, nextOfKey: g.tasks}
+		queued := &task{Ask: t.Ask, then: t.Then, group: g, nextOfNode: pend.tasks, nextOfKey: g.tasks, id: id}
+		e.schedule.noteQueued(queued)
 		pend.tasks, g.tasks = queued, queued
 		e.enqueue(g, p)
 	}
@@ -185,6 +194,7 @@ func (e *Expander) keep(ask lookup.Ask, r lookup.Result) {
 
 // settle ends a queued task, and calls the listeners that waited for nothing else.
 func (e *Expander) settle(t *task, r lookup.Result) {
+	e.schedule.noteSettled(t)
 	e.keep(t.Ask, r)
 	if t.then != nil {
 		e.accept(t.then(t.Ask, r), t.group.priority)
@@ -216,8 +226,8 @@ func (p *pending) busy() (m lookup.Mask) {
 	return m
 }
 
-// Wait implements [graph.View].
-func (e *Expander) Wait(ctx context.Context) error {
+// wait is Wait, with no schedule to write or follow.
+func (e *Expander) wait(ctx context.Context) error {
 	e.notified = false
 	for {
 		if ctx.Err() != nil {

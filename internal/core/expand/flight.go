@@ -69,6 +69,7 @@ func (e *Expander) launch(f *flight) {
 	f.priority, f.first = f.groups[0].priority, asks[0].Node
 	f.lane.flights = append(f.lane.flights, f)
 	e.flying++
+	e.schedule.noteLaunched(f.tasks)
 	e.post.mu.Lock()
 	e.post.flights = append(e.post.flights, f)
 	e.post.mu.Unlock()
@@ -85,6 +86,10 @@ func (e *Expander) launch(f *flight) {
 			e.post.send(event{flight: f, kind: delivered, index: i, result: r})
 		})
 		e.post.send(event{flight: f, kind: ended, err: err})
+	}
+	if e.replaying() {
+		lookUp()
+		return
 	}
 	select {
 	case e.idle <- lookUp:

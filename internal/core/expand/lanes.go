@@ -104,7 +104,7 @@ func (e *Expander) wanted(g *group) bool {
 // dispatch starts look-ups while there are workers for them. It returns how long
 // it is until a lane that has to wait can start one, or 0.
 func (e *Expander) dispatch() (pause time.Duration, err error) {
-	for e.stop == nil && e.flying-e.parked < e.run.Workers {
+	for e.stop == nil && e.flying-e.parked < e.width {
 		l, batch, pause := e.choose()
 		if l == nil {
 			return pause, nil
@@ -147,7 +147,7 @@ func (e *Expander) choose() (chosen *lane, batch int, pause time.Duration) {
 	// The last worker goes to a lane that has none, so that one host which stalls
 	// cannot hold them all. By the time that it is known to be slow it would be too late.
 	seen := []*lane{chosen}
-	for last := chosen; e.flying-e.parked == e.run.Workers-1 && len(last.flights) > 0; {
+	for last := chosen; e.flying-e.parked == e.width-1 && len(last.flights) > 0; {
 		var size int
 		if last, size = e.nextReady(now); last == nil {
 			break

@@ -12,6 +12,7 @@ package lookup
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
@@ -39,6 +40,8 @@ type Account struct {
 	Slots     chan struct{} // holds a token for each request in flight
 	Untrusted bool          // the question is a stranger's
 	Question  string        // tells this run from others in a recording
+	// Recording is set by a client that records or replays, as it opens a session.
+	Recording atomic.Pointer[Recording]
 }
 
 // NewAccount returns an account with at most the given number of requests in flight.
