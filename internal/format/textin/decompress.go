@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 )
 
@@ -25,7 +24,7 @@ func Decompress(r io.Reader) (io.ReadCloser, error) {
 	}
 	switch magic := all.head; {
 	case bytes.HasPrefix(magic, []byte("\x1F\x8B")):
-		z, err := gzip.NewReader(all)
+		z, err := newGzip(all)
 		if errors.Is(err, io.EOF) {
 			err = io.ErrUnexpectedEOF
 		}

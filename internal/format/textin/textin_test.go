@@ -95,3 +95,25 @@ func TestDecompress(t *testing.T) {
 		t.Errorf("a window of 1 GiB gave %v", err)
 	}
 }
+
+func TestBytesAfterTheEndOfGzip(t *testing.T) {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	if _, err := io.WriteString(w, "ab"); errors.Join(err, w.Close()) != nil {
+		t.Fatal("could not compress")
+	}
+	member := packed.String()
+	for after, want := range map[string]string{
+		"\n": "ab", strings.Repeat("\x00", 5000): "ab", "<!-- 0.2 s -->": "ab", member + "\r\n": "abab",
+		// Each of these has lost a member, and is an error.
+		member[:1]: "", member[:5]: "", member[:len(member)-1]: "", "x" + member[1:]: "", "\n" + member: "",
+	} {
+		r, err := textin.Decompress(strings.NewReader(member + after))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := io.ReadAll(r); (err != nil) != (want == "") || err == nil && string(got) != want {
+			t.Errorf("with %.20q after it: %q, %v", after, got, err)
+		}
+	}
+}
