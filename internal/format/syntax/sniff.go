@@ -9,7 +9,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/format/textin"
 )
 
-const whiteSpace = " \t\r\n\f\uFEFF"
+const whiteSpace = " \t\r\n\f\x1E\uFEFF"
 
 var (
 	// A tag with an attribute cannot be an IRI. One without can: <p> <q> <r> is Turtle.
@@ -29,6 +29,9 @@ func sniff(head []byte, declared string) (string, error) {
 		family = formatTurtle
 	}
 	text := bytes.TrimLeft(head, whiteSpace)
+	if err := unreadOntology(text); err != nil {
+		return "", err
+	}
 	switch {
 	case len(text) == 0 && declared != "" && len(head) == headSize:
 		return declared, nil

@@ -141,20 +141,23 @@ func parse(in *input, o Options, out *sink.Sink, report *Report) error {
 	switch format {
 	case formatRDFXML:
 		return rdfxml.Parse(buffered, o.Base, declared == format, out)
-	case formatJSONLD, formatHTML:
-		text, err := readWhole(buffered)
+	case formatJSONLD:
+		linked := jsonld.NewReader(o.LoadContext, o.JSONLD10, out)
+		if mediaType != "application/ld+json" {
+			linked.Outer = o.Context
+		}
+		if mediaType == activityJSON {
+			linked.Implied = "https://www.w3.org/ns/activitystreams"
+		}
+		err := linked.Read(buffered, o.Base, declared == format)
+		report.HAL = linked.HAL
+		return err
+	case formatHTML:
+		text, err := sink.ReadWhole(buffered)
 		if err != nil {
 			return err
 		}
 		linked := jsonld.NewReader(o.LoadContext, o.JSONLD10, out)
-		if format == formatJSONLD {
-			if formatOfType(mediaType) != formatJSONLD {
-				linked.Outer = o.Context
-			}
-			err = linked.Parse(text, o.Base, declared == format)
-			report.HAL = linked.HAL
-			return err
-		}
 		xhtml := mediaType == "application/xhtml+xml" || strings.HasSuffix(o.Name, ".xhtml") || bytes.HasPrefix(text, []byte("<?xml"))
 		links, err := htmlrdf.Parse(text, o.Base, xhtml, linked, out)
 		report.Alternates, report.Links = alternates(links), descriptions(links)
@@ -163,15 +166,6 @@ func parse(in *input, o Options, out *sink.Sink, report *Report) error {
 	dialect, err := turtle.Parse(buffered, turtle.Dialect(format), o.Base, out)
 	report.Format = string(dialect)
 	return err
-}
-
-func readWhole(r io.Reader) ([]byte, error) {
-	text, err := io.ReadAll(io.LimitReader(r, sink.MaxWhole+1))
-	if len(text) > sink.MaxWhole {
-		message := fmt.Sprintf("JSON-LD and HTML may be at most %d MiB; N-Triples, Turtle and RDF/XML may be of any size", sink.MaxWhole>>20)
-		return nil, &Error{Message: message, Err: ErrLimit}
-	}
-	return text, err
 }
 
 // input counts the bytes of a document, and remembers how reading ended, so that

@@ -9,11 +9,16 @@ import (
 	"github.com/ldwalk/ldwalk/internal/format/syntax/turtle"
 )
 
-// Accept is the HTTP Accept header for documents: first what is cheapest to
-// fetch and parse, and HTML last.
-const Accept = "text/turtle, application/n-triples;q=0.9, application/rdf+xml;q=0.8, application/trig;q=0.7, " +
-	"application/n-quads;q=0.7, application/ld+json;q=0.6, text/n3;q=0.5, " +
-	"application/xhtml+xml;q=0.2, text/html;q=0.2, */*;q=0.1"
+// Accept is the HTTP Accept header for documents, with first what is cheapest to
+// fetch and parse. It does not name HTML, since many servers send anyone who does
+// to a page for people, whatever the weights. A page still comes by */*.
+const Accept = acceptData + "application/activity+json;q=0.3, */*;q=0.1"
+
+// AcceptPage also names HTML, for a server that has refused [Accept].
+const AcceptPage = acceptData + "application/xhtml+xml;q=0.2, text/html;q=0.2, */*;q=0.1"
+
+const acceptData = "text/turtle, application/n-triples;q=0.9, application/rdf+xml;q=0.8, application/trig;q=0.7, " +
+	"application/n-quads;q=0.7, application/ld+json;q=0.6, text/n3;q=0.5, "
 
 // activityJSON is JSON-LD whose context, if it names none, is that of ActivityStreams.
 const activityJSON = "application/activity+json"
@@ -68,7 +73,7 @@ func formatOfType(mediaType string) string {
 		return formatN3
 	case "application/rdf+xml", "text/rdf+xml", "text/rdf":
 		return formatRDFXML
-	case "application/ld+json", activityJSON:
+	case "application/ld+json", "application/x-ld+ndjson", activityJSON:
 		return formatJSONLD
 	case "text/html", "application/xhtml+xml":
 		return formatHTML

@@ -1,11 +1,9 @@
-// Package htmlrdf finds the RDF in a web page: JSON-LD scripts, RDFa 1.1, and
-// links to other representations.
+// Package htmlrdf finds the RDF in a web page: JSON-LD and Turtle scripts,
+// Microdata, RDFa, and links to other representations.
 package htmlrdf
 
 import (
-	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/net/html"
@@ -23,7 +21,7 @@ type Link struct {
 	Href string // absolute, http or https
 }
 
-// Parse reads a page in UTF-8 into out, first its scripts and then its RDFa. The
+// Parse reads a page in UTF-8 into out, its scripts, its Microdata and its RDFa. The
 // links are valid also with an error. In XHTML, <span/> is an empty element.
 func Parse(text []byte, base string, xhtml bool, scripts *jsonld.Reader, out *sink.Sink) ([]Link, error) {
 	root, err := tree(text, xhtml)
@@ -42,10 +40,13 @@ func Parse(text []byte, base string, xhtml bool, scripts *jsonld.Reader, out *si
 		err = readScripts(root, base, scripts, out)
 	}
 	if err == nil {
+		err = readMicrodata(root, base, out)
+	}
+	if err == nil {
 		err = readRDFa(root, base, out)
 	}
 	if err == nil && out.Triples == 0 && out.SkippedCount == 0 && !out.Strict {
-		err = sink.NotRDF("an HTML page" + title(root) + " with no JSON-LD or RDFa")
+		err = sink.NotRDF("an HTML page" + title(root) + " with no JSON-LD or RDFa, nor Microdata or Turtle")
 	}
 	return links, err
 }
@@ -57,6 +58,11 @@ func attribute(n *html.Node, name string) (string, bool) {
 		}
 	}
 	return "", false
+}
+
+func has(n *html.Node, name string) bool {
+	_, ok := attribute(n, name)
+	return ok
 }
 
 func textOf(n *html.Node) string {
@@ -105,34 +111,4 @@ func findLinks(root *html.Node, base string, out *sink.Sink) (links []Link, err 
 		}
 	}
 	return links, nil
-}
-
-func readScripts(root *html.Node, base string, scripts *jsonld.Reader, out *sink.Sink) error {
-	count := 0
-	for n := range root.Descendants() {
-		if n.DataAtom != atom.Script {
-			continue
-		}
-		mediaType, _ := attribute(n, "type")
-		mediaType, _, _ = strings.Cut(mediaType, ";")
-		if !strings.EqualFold(strings.TrimSpace(mediaType), "application/ld+json") {
-			continue
-		}
-		count++
-		text := textOf(n)
-		if strings.TrimSpace(text) == "" {
-			continue
-		}
-		err := scripts.Parse([]byte(text), base, true)
-		if errors.Is(err, sink.ErrNotRDF) {
-			continue
-		}
-		if fault, ok := errors.AsType[*sink.Error](err); ok && !errors.Is(err, sink.ErrLimit) {
-			err = out.Skip(&sink.Error{Message: "JSON-LD script " + strconv.Itoa(count) + ": " + fault.Error(), Err: fault.Err})
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -52,26 +52,43 @@ func (l *lists) add(predicate, item rdf.Term) {
 }
 
 type processor struct {
-	out      *sink.Sink
-	base     string
-	prefixes map[string]string
-	cutOff   map[*html.Node]bool // elements that were open when the text ended
-	triples  []rdf.Triple        // held back, since a pattern may follow its use
-	err      error
+	out       *sink.Sink
+	base      string
+	prefixes  map[string]string
+	cutOff    map[*html.Node]bool // elements that were open when the text ended
+	triples   []rdf.Triple        // held back, since a pattern may follow its use
+	version10 bool
+	err       error
 }
 
-func readRDFa(root *html.Node, base string, out *sink.Sink) error {
-	p := processor{out: out, base: base, prefixes: map[string]string{}, cutOff: map[*html.Node]bool{}}
+func newProcessor(root *html.Node, base string, out *sink.Sink) *processor {
+	p := &processor{out: out, base: base, prefixes: map[string]string{}, cutOff: map[*html.Node]bool{}}
 	for n := root; n != nil; n = n.LastChild {
 		p.cutOff[n] = true
 	}
+	return p
+}
+
+func readRDFa(root *html.Node, base string, out *sink.Sink) error {
+	p := newProcessor(root, base, out)
+	p.version10 = isRDFa10(root)
 	// Without a base the page itself has no name, but the rest of it can be read.
 	page := rdf.IRI(base)
 	p.children(root, evaluation{parentSubject: page, parentObject: page, lists: &lists{}})
 	if p.err != nil {
 		return p.err
 	}
+	if out.Triples == 0 && !out.Strict && !slices.ContainsFunc(p.triples, isData) {
+		return nil
+	}
 	return p.emitWithCopies()
+}
+
+// isData is false for the link to its API that WordPress puts on every page. That
+// is RDFa by accident, and must not make a page with no data count as read.
+func isData(t rdf.Triple) bool {
+	relation := t.Predicate.Value()
+	return !strings.HasPrefix(relation, "https://api.w.org/") && relation != "https://github.com/WP-API/WP-API"
 }
 
 func (p *processor) add(subject, predicate, object rdf.Term) {
@@ -113,20 +130,22 @@ type element struct {
 	// Found in steps 5 and 6.
 	subject, object, typed rdf.Term
 	skip                   bool
+
+	opaque bool // its content is a literal, and holds no more RDFa
 }
 
-func (e *element) has(name string) bool {
-	_, ok := attribute(e.Node, name)
-	return ok
-}
+func (e *element) has(name string) bool { return has(e.Node, name) }
 
 func (p *processor) element(n *html.Node, parent evaluation) {
 	c := parent
 	defer p.restore(p.inherit(n, &c))
 	e := p.describe(n, c.vocabulary)
-	if e.linking {
+	switch {
+	case p.version10:
+		p.subject10(&e, parent)
+	case e.linking:
 		p.linkingSubject(&e, parent)
-	} else {
+	default:
 		p.plainSubject(&e, parent)
 	}
 	for _, class := range p.terms(n, "typeof", c.vocabulary) { // step 7
@@ -147,7 +166,9 @@ func (p *processor) element(n *html.Node, parent evaluation) {
 	if e.object.IsZero() {
 		c.parentObject = e.subject
 	}
-	p.children(n, c)
+	if !e.opaque {
+		p.children(n, c)
+	}
 	if c.lists != parent.lists {
 		p.closeLists(e.subject, c.lists)
 	}
@@ -173,7 +194,7 @@ func (p *processor) describe(n *html.Node, vocabulary string) element {
 	relations := func(name string) []rdf.Term {
 		value, ok := attribute(n, name)
 		names := strings.Fields(value)
-		if e.has("property") {
+		if e.has("property") && !p.version10 {
 			names = slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(name, ":") })
 			ok = len(names) > 0
 		}

@@ -34,11 +34,10 @@ var timeTypes = [...]struct {
 
 // value returns the current property value of step 11.
 func (p *processor) value(e *element, c evaluation) rdf.Term {
-	name, hasDatatype := attribute(e.Node, "datatype")
-	datatype := ""
-	if term := p.term(strings.TrimSpace(name), c.vocabulary); term.Kind() == rdf.KindIRI {
-		datatype = term.Value()
+	if p.version10 {
+		return p.value10(e, c)
 	}
+	datatype, hasDatatype := p.datatypeOf(e, c)
 	text, given := attribute(e.Node, "content")
 	isTime := !given && (e.has("datetime") || e.DataAtom == atom.Time)
 	if !given {
@@ -52,27 +51,52 @@ func (p *processor) value(e *element, c evaluation) rdf.Term {
 	case !hasDatatype && e.has("typeof") && (!e.has("about") || e.root && e.about.IsZero()):
 		return e.typed
 	case p.cutOff[e.Node]:
-		return p.skip("the page ends inside a " + sink.Quote(e.Data) + " element whose text is a value")
+		return p.skipCutOff(e.Node)
 	case markup:
 		text = p.markup(e.Node, datatype == sink.XMLLiteral)
 	default:
 		text = textOf(e.Node)
 	}
 	if isTime && !hasDatatype {
-		for _, t := range timeTypes {
-			if t.form.MatchString(text) {
-				return rdf.TypedLiteral(text, sink.XSD+t.name)
-			}
+		if typed := timeLiteral(text); !typed.IsZero() {
+			return typed
 		}
 	}
 	if datatype != "" {
 		return rdf.TypedLiteral(text, datatype)
 	}
-	tag, ok := p.out.Language(c.language)
+	return p.tagged(text, c.language)
+}
+
+// datatypeOf returns the IRI that an element's datatype attribute names, and whether there is such an attribute.
+func (p *processor) datatypeOf(e *element, c evaluation) (datatype string, present bool) {
+	name, present := attribute(e.Node, "datatype")
+	if term := p.term(strings.TrimSpace(name), c.vocabulary); term.Kind() == rdf.KindIRI {
+		datatype = term.Value()
+	}
+	return datatype, present
+}
+
+// timeLiteral returns text with the datatype that its form shows, or the zero Term.
+func timeLiteral(text string) rdf.Term {
+	for _, t := range timeTypes {
+		if t.form.MatchString(text) {
+			return rdf.TypedLiteral(text, sink.XSD+t.name)
+		}
+	}
+	return rdf.Term{}
+}
+
+func (p *processor) tagged(text, language string) rdf.Term {
+	tag, ok := p.out.Language(language)
 	if !ok && tag != "" {
 		return p.skip(sink.Quote(tag) + " is not a language tag")
 	}
 	return rdf.LangLiteral(text, tag)
+}
+
+func (p *processor) skipCutOff(n *html.Node) rdf.Term {
+	return p.skip("the page ends inside a " + sink.Quote(n.Data) + " element whose text is a value")
 }
 
 // markup writes the content of n. As XML, each top element declares the

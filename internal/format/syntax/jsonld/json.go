@@ -30,6 +30,7 @@ type decoder struct {
 
 	linked     bool // a key was seen that plain JSON does not have
 	sawContext bool
+	blankKey   bool   // a key was seen that names a blank node
 	bareKey    string // a key that means nothing without a context
 
 	counted, line, column int
@@ -120,6 +121,7 @@ func (d *decoder) object(depth int) (any, error) {
 			value = maskBase(base)
 		}
 		object[key] = value
+		d.blankKey = d.blankKey || strings.HasPrefix(key, "_:")
 		d.sawContext = d.sawContext || key == "@context"
 		if d.bareKey == "" && !strings.ContainsAny(key, "@:") {
 			d.bareKey = key

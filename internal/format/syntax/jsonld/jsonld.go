@@ -25,13 +25,17 @@ var (
 type Reader struct {
 	// Outer, if set, is the URL of a context that applies before the document's own.
 	Outer string
+	// Implied, if set, is the URL of the context of a document that has none.
+	Implied string
 	// HAL holds the _links that have been read.
 	HAL []HALLink
 
 	contexts
-	base    string
-	options *ld.JsonLdOptions
-	applied map[string]*ld.Context
+	linesBefore int  // in a stream with a document on each line
+	blankKey    bool // a key of the document names a blank node
+	base        string
+	options     *ld.JsonLdOptions
+	applied     map[string]*ld.Context
 }
 
 // NewReader returns a Reader that emits into out. Load may be nil.
@@ -49,11 +53,17 @@ func NewReader(load Loader, version10 bool, out *sink.Sink) *Reader {
 // must be the same in every call.
 func (r *Reader) Parse(text []byte, base string, declared bool) error {
 	d := newDecoder(text, r.out)
+	d.line += r.linesBefore
 	tree, err := d.document()
-	if r.Outer != "" {
-		d.linked, d.sawContext = true, true
-		prependContext(tree, mask(r.Outer))
+	outer := r.Outer
+	if outer == "" && !d.sawContext {
+		outer = r.Implied
 	}
+	if outer != "" {
+		d.linked, d.sawContext = true, true
+		prependContext(tree, mask(outer))
+	}
+	r.blankKey = d.blankKey
 	if fault := sink.Syntax(err); fault != nil && !declared && !d.linked {
 		fault.Message, fault.Err = "not RDF: "+fault.Message, sink.ErrNotRDF
 	}
@@ -146,7 +156,7 @@ func (r *Reader) read(active *ld.Context, item any) error {
 	if object, _ := expanded.(map[string]any); len(object) == 1 && object["@graph"] != nil && isObject(r.tree) {
 		expanded = object["@graph"]
 	}
-	return (&emitter{r.out}).nodes(expanded, defaultGraph)
+	return (&emitter{r.out, r.blankKey}).nodes(expanded, defaultGraph)
 }
 
 // declare reports the terms of a context that serve as prefixes.

@@ -17,7 +17,10 @@ var defaultGraph rdf.Term
 
 // emitter makes triples from an expanded document in one walk. The standard's
 // algorithm first builds a map of nodes, which only removes repeats.
-type emitter struct{ out *sink.Sink }
+type emitter struct {
+	out      *sink.Sink
+	blankKey bool // the document itself uses a blank node as a property
+}
 
 func asList(value any) []any {
 	if items, ok := value.([]any); ok || value == nil {
@@ -99,7 +102,11 @@ func (e *emitter) member(subject rdf.Term, key string, value any, graph rdf.Term
 }
 
 func (e *emitter) values(subject rdf.Term, property string, values any, graph rdf.Term, reverse bool) error {
-	predicate := e.iri(property)
+	// "@vocab": "_:" is how a context says that the keys it does not define mean nothing.
+	var predicate rdf.Term
+	if e.blankKey || !strings.HasPrefix(property, "_:") {
+		predicate = e.iri(property)
+	}
 	link := func(other rdf.Term) error {
 		if reverse {
 			return e.out.EmitChecked(other, predicate, subject, graph)

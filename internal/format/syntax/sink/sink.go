@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"unicode"
@@ -86,6 +87,16 @@ func TooDeep(line, column int) *Error {
 	return &Error{line, column, fmt.Sprintf("nested more than %d deep", MaxDepth), ErrLimit}
 }
 
+// ReadWhole returns all of r, up to [MaxWhole].
+func ReadWhole(r io.Reader) ([]byte, error) {
+	text, err := io.ReadAll(io.LimitReader(r, MaxWhole+1))
+	if len(text) > MaxWhole {
+		message := fmt.Sprintf("JSON-LD and HTML may be at most %d MiB; N-Triples, Turtle and RDF/XML may be of any size", MaxWhole>>20)
+		return nil, &Error{Message: message, Err: ErrLimit}
+	}
+	return text, err
+}
+
 // Advance returns the line and column at the end of a text that starts at the given ones.
 func Advance(line, column int, text []byte) (int, int) {
 	if last := bytes.LastIndexByte(text, '\n'); last >= 0 {
@@ -107,6 +118,7 @@ func Quote[T string | []byte](text T) string {
 type Sink struct {
 	Strict bool
 	Scope  string // letters and digits that go into every blank node label
+	Part   int    // if not 0, numbers the line or script being read, whose blank nodes are its own
 	Triple func(rdf.Triple)
 	Quad   func(rdf.Triple, rdf.Term) // if set, called in place of Triple
 
@@ -235,6 +247,9 @@ func (s *Sink) NewBlank() rdf.Term {
 // text. The character after the scope keeps plain labels, encoded labels and
 // those of [Sink.NewBlank] apart.
 func (s *Sink) Blank(label string) rdf.Term {
+	if s.Part != 0 {
+		return rdf.FromKey("_:b" + s.Scope + "-p" + strconv.Itoa(s.Part) + "-" + hex.EncodeToString([]byte(label)))
+	}
 	for i := range len(label) {
 		if c := label[i]; (c|0x20 < 'a' || c|0x20 > 'z') && (c < '0' || c > '9') && c != '_' && c != '-' {
 			return rdf.FromKey("_:b" + s.Scope + "-x" + hex.EncodeToString([]byte(label)))
