@@ -3,6 +3,9 @@ package traverse
 import (
 	"context"
 	"fmt"
+	"io"
+	"maps"
+	"slices"
 
 	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/fetch"
@@ -23,10 +26,29 @@ func (e *Engine) openData() (err error) {
 	if e.graph != nil { // a trial of a comparison borrows it
 		return nil
 	}
-	if e.graph, err = local.Open(e.life, e.options.Data, e.fileOptions(e.life)); err == nil {
+	o := e.fileOptions(e.life)
+	if tell := e.options.DataProgress; tell != nil {
+		o.Progress = func(p local.Progress) { tell(p.Stage, p.Done, p.Total) }
+	}
+	if e.graph, err = local.Open(e.life, e.options.Data, o); err == nil {
 		e.onClose(e.graph.Close)
 	}
 	return err
+}
+
+// Prefixes returns the prefixes that the engine's local data declares, each with its
+// first meaning. [rdf.PrefixesWith] adds the common ones.
+func (e *Engine) Prefixes() rdf.Prefixes {
+	prefixes := rdf.Prefixes{}
+	for _, s := range slices.Backward(e.options.Sources) {
+		if s, ok := s.(*graphSource); ok {
+			maps.Copy(prefixes, handle.Get[*local.Graph](s).Prefixes())
+		}
+	}
+	if e.graph != nil {
+		maps.Copy(prefixes, e.graph.Prefixes())
+	}
+	return prefixes
 }
 
 // fileOptions says how local files are read. Their remote JSON-LD contexts go
@@ -37,6 +59,7 @@ func (e *Engine) fileOptions(ctx context.Context) local.OpenOptions {
 	return local.OpenOptions{
 		LoadContext: func(url string) ([]byte, string, error) { return contexts.Load(ctx, session, url) },
 		Recording:   e.readRecording,
+		Warn:        e.options.Warn,
 	}
 }
 
@@ -74,6 +97,17 @@ func FromTriples(name string, triples []rdf.Triple) (source.Source, error) {
 		}
 	}
 	return sourceOf(local.FromTriples(name, triples)), nil
+}
+
+// FromReader is [FromTriples] for a stream of anything that [Options.Data] takes, but for
+// a recording, or JSON-LD with a remote context. Relative IRIs resolve against name,
+// as a URL or else as a file's name. A statement that cannot be read is a gap in every run.
+func FromReader(ctx context.Context, name string, r io.Reader) (source.Source, error) {
+	g, err := local.Read(ctx, name, r, local.OpenOptions{})
+	if err != nil {
+		return nil, err
+	}
+	return sourceOf(g), nil
 }
 
 // graphSource is a local graph as a public source.

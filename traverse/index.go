@@ -23,7 +23,7 @@ type IndexOptions struct {
 	// TempDir is the folder for temporary files; if empty, that of the index.
 	TempDir string
 	// Progress, if set, is called often, from one goroutine at a time. The stages are
-	// "reading", "writing" and "sketching". The total is 0 where it is not known.
+	// "reading", "writing", "naming" and "sketching". The total is 0 where it is not known.
 	Progress func(stage string, done, total int64)
 	// Fetch says how remote JSON-LD contexts are fetched and recordings are read.
 	// Its Data and Endpoints are not used.

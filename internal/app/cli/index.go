@@ -2,9 +2,7 @@ package cli
 
 import (
 	"fmt"
-	"runtime"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -29,12 +27,12 @@ func newIndex() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "index FILE... -o GRAPH.ldw",
 		Short: "Build an index, a local graph that opens at once",
-		Long: `Build an index of RDF files (also .gz, .bz2, .zst), HDT files, recordings and other
-indexes. --data opens it at once, whatever its size. The flags for fetching apply
-to remote JSON-LD contexts.`,
+		Long: `Build an index of RDF files (also .gz, .bz2, .zst, .xz), HDT files, recordings, other
+indexes, and folders or archives of those. --data opens it at once, whatever its size.
+The flags for fetching apply to remote JSON-LD contexts.`,
 		Example: `  ldwalk index dump.nt.gz -o dump.ldw
   ldwalk index dump.ldw -o dump.ldw --sketches 2
-  xz -dc dump.ttl.xz | ldwalk index - -o dump.ldw --memory 200MB`,
+  grep -v wikiPageWikiLink dump.nt | ldwalk index - -o dump.ldw --memory 200MB`,
 	}
 	j := &indexJob{settings: traverse.IndexOptions{Memory: local.DefaultMemory}}
 	flags := cmd.Flags()
@@ -62,12 +60,6 @@ func (j *indexJob) run(cmd *cobra.Command, files []string) (err error) {
 		return usagef("--sketches takes at most %d rounds; 2 is usual", sketch.MaxRounds)
 	case j.settings.Memory < local.LeastMemory:
 		return usagef("--memory takes at least %s", humanize.Bytes(local.LeastMemory))
-	}
-	if i := slices.Index(files, "-"); i >= 0 {
-		if runtime.GOOS == "windows" {
-			return usagef("on Windows, index reads files only, and not standard input")
-		}
-		files[i] = "/dev/stdin"
 	}
 	j.options.Data = files
 	if j.settings.Fetch, err = j.resolve(); err != nil {

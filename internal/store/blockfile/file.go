@@ -17,7 +17,6 @@ package blockfile
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -33,7 +32,7 @@ const Magic = "\x89LDW\r\n\x1a\n"
 
 // Version is the format that this release writes, and the newest that it reads.
 // A new optional section does not change it.
-const Version = 1
+const Version = 2
 
 const (
 	blockBits  = 14
@@ -126,17 +125,11 @@ func (f *File) readDirectory(data []byte) bool {
 	return uint64(len(f.sums)) == 4*blocks
 }
 
-// CopyTo writes every section to w.
-func (f *File) CopyTo(w *Writer) (err error) {
-	defer func() { err = cmp.Or(f.Err(), err) }()
-	defer f.Guard(debug.SetPanicOnFault(true))
-	for _, s := range f.sections {
-		w.Begin(s.Name)
-		if _, err := w.Write(s.Bytes(0, s.Size)); err != nil {
-			return err
-		}
+// Trust spares the checksums of bytes that this process has just written.
+func (f *File) Trust() {
+	for i := range f.checked {
+		f.checked[i].Store(^uint64(0))
 	}
-	return nil
 }
 
 // Section returns the section of that name, or nil.

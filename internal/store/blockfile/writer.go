@@ -3,6 +3,7 @@ package blockfile
 import (
 	"encoding/binary"
 	"io"
+	"slices"
 )
 
 // Writer writes a container from front to back. It keeps the first error, and
@@ -48,14 +49,20 @@ func (w *Writer) Write(p []byte) (int, error) {
 
 // Close writes the checksums and the directory.
 func (w *Writer) Close() error {
-	if len(w.block) > 0 {
-		w.flush()
-	}
-	end := binary.LittleEndian.AppendUint32(w.directory, uint32(len(w.directory)/entrySize))
-	end = binary.LittleEndian.AppendUint32(end, checksum(end))
-	w.write(w.sums)
-	w.write(append(end, Magic...))
+	w.write(w.Ending())
 	return w.err
+}
+
+// Ending returns what Close would write now. With it, the bytes written so far can be
+// read as a file, and sections that are made from those before can then take its place.
+func (w *Writer) Ending() []byte {
+	end := slices.Concat(w.block, w.sums)
+	if len(w.block) > 0 {
+		end = binary.LittleEndian.AppendUint32(end, checksum(w.block))
+	}
+	start := len(end)
+	end = binary.LittleEndian.AppendUint32(append(end, w.directory...), uint32(len(w.directory)/entrySize))
+	return append(binary.LittleEndian.AppendUint32(end, checksum(end[start:])), Magic...)
 }
 
 func (w *Writer) flush() {

@@ -16,8 +16,9 @@ func oneNode(t *testing.T, s *shape, records []record) []byte {
 	var file, starts bytes.Buffer
 	w := blockfile.NewWriter(&file)
 	w.Begin(outSection)
-	a := newAdjacencyWriter(w, &starts, s)
+	a := newAdjacencyWriter(w, &starts, s, triples)
 	for _, r := range records {
+		r[predicate] -= uint32(s.Predicates.First)
 		a.add(r)
 	}
 	a.startThrough(2)
@@ -37,7 +38,7 @@ func arcsOfNode(t *testing.T, data []byte, s *shape, want graph.Set[graph.ID]) (
 		t.Fatal(err)
 	}
 	var a adjacency
-	a.open(f, outSection, s)
+	a.open(&Index{file: f, shape: *s}, outSection)
 	return a.arcs(nil, 1, &want), f.Err()
 }
 

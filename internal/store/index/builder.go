@@ -9,12 +9,10 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
+	"github.com/ldwalk/ldwalk/internal/store/keysort"
 	"github.com/ldwalk/ldwalk/internal/store/packed"
 	"github.com/ldwalk/ldwalk/rdf"
 )
-
-// largestChunk keeps a chunk's counts within 32 bits.
-const largestChunk = 32 << 30
 
 // Builder gathers triples and writes them as an index. The bytes that it writes
 // are the same whatever its memory.
@@ -23,7 +21,7 @@ type Builder struct {
 	dir    string
 	chunk  *chunk
 	spill  *spill // nil while everything fits in one chunk
-	added  int64
+	added  [tables]int64
 	keys   int64 // in the spilled chunks
 	shape  shape
 }
@@ -31,19 +29,22 @@ type Builder struct {
 // NewBuilder returns a Builder that holds about memory bytes at once, and keeps
 // the rest in temporary files in dir.
 func NewBuilder(memory int64, dir string) *Builder {
-	return &Builder{memory: min(memory, largestChunk), dir: dir, chunk: newChunk()}
+	return &Builder{memory: min(memory, keysort.MaxBytes), dir: dir, chunk: newChunk()}
 }
 
-// Add adds a triple. Origins are small numbers, and never fall from one call to
-// the next. A triple that comes twice keeps its first origin.
-func (b *Builder) Add(t rdf.Triple, o graph.Origin) error {
+// Add adds a triple, of the named graph or, if that is the zero Term, of the default
+// one. Origins are small numbers, and never fall from one call to the next. A triple
+// that comes twice keeps its first origin.
+func (b *Builder) Add(t rdf.Triple, named rdf.Term, o graph.Origin) error {
 	if t.Subject.IsZero() || t.Predicate.IsZero() || t.Object.IsZero() {
 		return errors.New("a triple lacks a term: " + t.String())
 	}
-	b.chunk.add(t, o)
-	b.added++
+	b.chunk.add(statement{[4]rdf.Term{t.Subject, t.Predicate, t.Object, named}, o})
+	if b.added[triples]++; !named.IsZero() {
+		b.added[quads]++
+	}
 	b.shape.Origins = uint64(o) + 1
-	if b.chunk.bytes < b.memory {
+	if b.chunk.bytes() < b.memory {
 		return nil
 	}
 	return b.spillChunk()
@@ -57,7 +58,8 @@ func (b *Builder) spillChunk() (err error) {
 	}
 	full := b.chunk
 	b.chunk = newChunk()
-	b.keys += int64(full.count)
+	full.flush()
+	b.keys += int64(len(full.names.places))
 	return b.spill.add(full)
 }
 
@@ -80,16 +82,16 @@ func (b *Builder) Close() error {
 type sorted interface {
 	// terms calls add with the keys in order, and so learns their IDs.
 	terms(add func(key string) (graph.ID, error)) error
-	// prepare sorts the records, and widens predicates to cover theirs.
-	prepare(predicates *idRange, step func(n int) error) error
-	// arcs calls add with the records in order: first forward, then inverse.
-	arcs(inverse bool, add func(record) error) error
+	// prepare sorts the records, and collects their predicates.
+	prepare(predicates *numbering, step func(n int) error) error
+	// arcs calls add with a table's records in order: first as they are, then turned.
+	arcs(t table, turned bool, add func(record) error) error
 }
 
 // Write writes the sections of the graph, and uses the Builder up. It tells
 // progress now and then how many of its steps it has taken.
 func (b *Builder) Write(ctx context.Context, w *blockfile.Writer, progress func(done, total int64)) error {
-	out := &output{file: w, shape: &b.shape, starts: new(bytes.Buffer)}
+	out := &output{file: w, shape: &b.shape, spill: b.spill, starts: new(bytes.Buffer)}
 	var from sorted = b.chunk
 	if b.spill != nil {
 		if err := b.spillChunk(); err != nil {
@@ -98,7 +100,8 @@ func (b *Builder) Write(ctx context.Context, w *blockfile.Writer, progress func(
 		from, out.starts = b.spill, &b.spill.starts
 	}
 	var done, told int64
-	total := b.keys + int64(b.chunk.count) + 3*b.added
+	b.chunk.flush()
+	total := b.keys + int64(len(b.chunk.names.places)) + 3*b.added[triples] + 2*b.added[quads]
 	out.step = func(n int) error {
 		if done += int64(n); done-told < 1<<16 && done < total {
 			return nil
@@ -107,32 +110,59 @@ func (b *Builder) Write(ctx context.Context, w *blockfile.Writer, progress func(
 		progress(done, total)
 		return context.Cause(ctx)
 	}
-	b.chunk, b.shape.StartWidth = nil, packed.Width(uint64(b.added))
-	return out.write(from)
+	b.chunk, b.shape.StartWidth = nil, packed.Width(uint64(b.added[triples]))
+	return out.write(from, b.added[quads] > 0)
 }
 
 // output is the state of one Write.
 type output struct {
-	file   *blockfile.Writer
-	shape  *shape
-	starts io.ReadWriter // holds an .at section until the section that it points into is done
-	step   func(n int) error
+	file       *blockfile.Writer
+	shape      *shape
+	spill      *spill // nil while everything fits in memory
+	predicates numbering
+	starts     io.ReadWriter // holds an .at section until the section that it points into is done
+	step       func(n int) error
 }
 
-func (o *output) write(from sorted) error {
+func (o *output) write(from sorted, named bool) error {
 	if err := o.terms(from); err != nil {
 		return err
 	}
-	if err := from.prepare(&o.shape.Predicates, o.step); err != nil {
+	if err := from.prepare(&o.predicates, o.step); err != nil {
 		return err
 	}
-	for _, name := range []string{outSection, inSection} {
-		if err := o.arcs(from, name); err != nil {
-			return err
+	if err := o.predicates.write(o.file, o.shape); err != nil {
+		return err
+	}
+	if err := o.triples(from); err != nil {
+		return err
+	}
+	if named {
+		for _, name := range []string{quadsSection, graphsSection} {
+			if err := o.arcs(from, name, nil); err != nil {
+				return err
+			}
 		}
 	}
 	o.file.Begin(shapeSection)
 	return binary.Write(o.file, binary.LittleEndian, o.shape)
+}
+
+// triples writes the arcs of both directions, each with its nodes by predicate.
+func (o *output) triples(from sorted) error {
+	counts := make([]predicateCounts, len(o.predicates.ids)+1)
+	for side, name := range []string{outSection, inSection} {
+		lists := newListWriter(counts, side, o.spill)
+		if err := o.arcs(from, name, lists); err != nil {
+			return err
+		}
+		o.file.Begin(name + listsSuffix)
+		if err := lists.writeTo(o.file); err != nil {
+			return err
+		}
+	}
+	o.file.Begin(countsSection)
+	return binary.Write(o.file, binary.LittleEndian, counts)
 }
 
 func (o *output) terms(from sorted) error {
@@ -150,11 +180,17 @@ func (o *output) terms(from sorted) error {
 	return o.finish(termsSection, w)
 }
 
-func (o *output) arcs(from sorted, name string) error {
+func (o *output) arcs(from sorted, name string, lists *listWriter) error {
 	o.file.Begin(name)
-	w := newAdjacencyWriter(o.file, o.starts, o.shape)
-	err := from.arcs(name == inSection, func(r record) error {
-		w.add(r)
+	t, turned := orderOf(name)
+	w := newAdjacencyWriter(o.file, o.starts, o.shape, t)
+	err := from.arcs(t, turned, func(r record) error {
+		r[predicate] = o.predicates.number(r[predicate])
+		if w.add(r) && lists != nil {
+			if err := lists.add(r); err != nil {
+				return err
+			}
+		}
 		return o.step(1)
 	})
 	if err != nil {

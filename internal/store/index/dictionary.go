@@ -3,10 +3,14 @@ package index
 import (
 	"encoding/binary"
 	"io"
+	"math"
 	"sort"
+	"strings"
+	"sync/atomic"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
+	"github.com/ldwalk/ldwalk/internal/store/keysort"
 	"github.com/ldwalk/ldwalk/internal/store/packed"
 )
 
@@ -19,10 +23,13 @@ type dictionary struct {
 	file         *blockfile.File
 	keys, starts *blockfile.Section
 	count        uint64
+
+	cache  []atomic.Pointer[decodedBucket] // by bucket; nil if none are kept
+	cached atomic.Int64                    // bytes
 }
 
 func (d *dictionary) open(f *blockfile.File, count uint64) bool {
-	*d = dictionary{f, f.Section(termsSection), f.Section(termsSection + startsSuffix), count}
+	d.file, d.keys, d.starts, d.count = f, f.Section(termsSection), f.Section(termsSection+startsSuffix), count
 	return d.keys != nil && d.starts != nil && d.starts.Size == packed.Size(d.buckets()+1, bucketStartWidth)
 }
 
@@ -61,6 +68,44 @@ func (d *dictionary) key(i uint64) string {
 	return string(key)
 }
 
+// A dictionary of up to mostCachedTerms keeps the buckets that it has decoded, up to
+// mostCachedBytes. In a larger one few would be read twice.
+const mostCachedTerms, mostCachedBytes = 1 << 20, 64 << 20
+
+// decodedBucket is the keys of a bucket, end to end.
+type decodedBucket struct {
+	keys   string
+	starts [bucketSize + 1]uint16
+}
+
+func (b *decodedBucket) key(i uint64) string {
+	return b.keys[b.starts[i%bucketSize]:b.starts[i%bucketSize+1]]
+}
+
+// cachingKey is key, and keeps the whole bucket if there is room.
+func (d *dictionary) cachingKey(i uint64) string {
+	if d.cache == nil || d.cached.Load() > mostCachedBytes {
+		return d.key(i)
+	}
+	data := d.bucket(i / bucketSize)
+	if len(data) > math.MaxUint16/bucketSize {
+		return d.key(i)
+	}
+	b, keys, previous := new(decodedBucket), make([]byte, 0, 2048), 0
+	for n := range min(bucketSize, d.count-i/bucketSize*bucketSize) {
+		keep, add, rest := d.entry(data, len(keys)-previous)
+		if add == nil {
+			return ""
+		}
+		keys, previous, data = append(append(keys, keys[previous:previous+keep]...), add...), len(keys), rest
+		b.starts[n+1] = uint16(len(keys))
+	}
+	b.keys = string(keys)
+	d.cached.Add(int64(len(keys)) + 64)
+	d.cache[i/bucketSize].Store(b)
+	return b.key(i)
+}
+
 func (d *dictionary) find(want string) graph.ID {
 	after := sort.Search(int(d.buckets()), func(i int) bool {
 		_, head, _ := d.entry(d.bucket(uint64(i)), 0)
@@ -78,17 +123,6 @@ func (d *dictionary) find(want string) graph.ID {
 		}
 	}
 	return graph.None
-}
-
-// appendEntry appends the entry for a key that follows previous.
-func appendEntry(buf, previous []byte, key string) []byte {
-	shared := 0
-	for n := min(len(previous), len(key)); shared < n && previous[shared] == key[shared]; {
-		shared++
-	}
-	buf = binary.AppendUvarint(buf, uint64(shared))
-	buf = binary.AppendUvarint(buf, uint64(len(key)-shared))
-	return append(buf, key[shared:]...)
 }
 
 // dictionaryWriter writes the keys, which it is given in order.
@@ -113,7 +147,7 @@ func (w *dictionaryWriter) add(key string) (graph.ID, error) {
 		w.starts.Put(w.size, bucketStartWidth)
 		w.last = w.last[:0]
 	}
-	w.entry = appendEntry(w.entry[:0], w.last, key)
+	w.entry = keysort.AppendEntry(w.entry[:0], w.last, key)
 	w.last, w.size = append(w.last[:0], key...), w.size+uint64(len(w.entry))
 	s.Terms++
 	switch key[0] {
@@ -121,6 +155,10 @@ func (w *dictionaryWriter) add(key string) (graph.ID, error) {
 		s.Literals.cover(graph.ID(s.Terms))
 	case '_':
 		s.Blanks.cover(graph.ID(s.Terms))
+	case '<':
+		if strings.HasPrefix(key, "<(") {
+			s.TripleTerms.cover(graph.ID(s.Terms))
+		}
 	}
 	_, err := w.keys.Write(w.entry)
 	return graph.ID(s.Terms), err

@@ -8,14 +8,24 @@
 //	terms.at where each bucket starts, and where the last ends
 //	out, in  a packed record for each arc (predicate, other end, origin), by node
 //	out.at   where each node's records start, and where the last ends; likewise in.at
+//	preds    the ID of each predicate; a record has the predicate's place in this list
+//	out.by   for each predicate the nodes that have such an arc; likewise in.by
+//	counts   for each predicate its triples, subjects and objects, and where its lists end
+//	quads    records like those of out for the triples of named graphs, with the graph
+//	graphs   the same by graph; each has its .at, and both are absent if no graph is named
 //	shape    the counts and ranges from which every width follows
+//
+// Format 1 has only terms, out, in, their .at and shape.
 package index
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
 	"runtime/debug"
+	"sync"
+	"sync/atomic"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
@@ -36,21 +46,42 @@ const (
 var ErrTooLarge = fmt.Errorf("the graph has more than %d distinct terms, which is the most that can be searched as one", uint64(MaxTerms))
 
 const (
-	termsSection = "terms"
-	outSection   = "out"
-	inSection    = "in"
-	shapeSection = "shape"
-	startsSuffix = ".at"
+	termsSection      = "terms"
+	outSection        = "out"
+	inSection         = "in"
+	shapeSection      = "shape"
+	quadsSection      = "quads"
+	graphsSection     = "graphs"
+	predicatesSection = "preds"
+	countsSection     = "counts"
+	startsSuffix      = ".at"
+	listsSuffix       = ".by"
 )
+
+// orderOf says which records a section of arcs holds.
+func orderOf(section string) (t table, turned bool) {
+	if section == quadsSection || section == graphsSection {
+		t = quads
+	}
+	return t, section == inSection || section == graphsSection
+}
 
 // shape is the section of that name.
 type shape struct {
 	Terms, Triples, Origins uint64
 	StartWidth              uint64 // bits of an entry of out.at and in.at
 	// Sorting by key puts the literals side by side, and the blank nodes too.
-	// Predicates tend to share a namespace, so their range is often narrow.
+	// Predicates is the least range that holds them all.
 	Literals, Blanks, Predicates idRange
+
+	// Format 1 ends here, and the rest is then zero.
+	TripleTerms idRange
+	Numbered    uint64 // the predicates in preds
+	Quads       uint64
 }
+
+// firstShapeSize is the size of a shape in format 1.
+const firstShapeSize = 10 * 8
 
 // idRange is Count IDs from First on.
 type idRange struct{ First, Count uint64 }
@@ -67,14 +98,26 @@ func (r *idRange) cover(id graph.ID) {
 	r.Count = end - r.First
 }
 
-// widths returns the bits of the three fields of an arc's record.
-func (s *shape) widths() (predicate, node, origin uint64) {
-	return packed.Width(max(s.Predicates.Count, 1) - 1), packed.Width(s.Terms), packed.Width(max(s.Origins, 1) - 1)
+// widths returns the bits of the three fields of a table's records.
+func (s *shape) widths(t table) (predicate, node, origin uint64) {
+	predicate, node = packed.Width(cmp.Or(s.Numbered, s.Predicates.Count, 1)-1), packed.Width(s.Terms)
+	if t == quads {
+		return predicate, node, node
+	}
+	return predicate, node, packed.Width(max(s.Origins, 1) - 1)
+}
+
+func (s *shape) records(t table) *uint64 {
+	if t == quads {
+		return &s.Quads
+	}
+	return &s.Triples
 }
 
 func (s *shape) valid() bool {
 	return s.Terms <= MaxTerms && s.Triples <= maxTriples && s.Origins <= math.MaxUint32 &&
-		s.StartWidth <= packed.MaxWidth && s.Triples <= packed.Mask(s.StartWidth) &&
+		s.StartWidth <= packed.MaxWidth && max(s.Triples, s.Quads) <= packed.Mask(s.StartWidth) &&
+		s.Quads <= maxTriples && s.Numbered <= s.Predicates.Count &&
 		s.Predicates.First <= s.Terms && s.Predicates.Count <= s.Terms+1-s.Predicates.First &&
 		(s.Triples == 0 || s.Predicates.First > 0 && s.Predicates.Count > 0 && s.Origins > 0)
 }
@@ -82,10 +125,15 @@ func (s *shape) valid() bool {
 // Index reads a graph in place. It is safe for concurrent use. On damaged bytes
 // its methods return less than they should, and Err says so.
 type Index struct {
-	file    *blockfile.File
-	shape   shape
-	terms   dictionary
-	out, in adjacency
+	file          *blockfile.File
+	shape         shape
+	terms         dictionary
+	out, in       adjacency
+	quads, graphs adjacency // unused if no graph is named
+
+	predicates []graph.ID                       // by number; nil in format 1
+	counts     *blockfile.Section               // nil in format 1
+	sampled    func() map[graph.ID]graph.Counts // in its place
 }
 
 // Open returns the graph in f.
@@ -103,12 +151,28 @@ func (x *Index) open() bool {
 	if section == nil {
 		return false
 	}
-	if _, err := binary.Decode(section.Bytes(0, section.Size), binary.LittleEndian, &x.shape); err != nil || !x.shape.valid() {
+	fields := make([]byte, binary.Size(x.shape))
+	size := copy(fields, section.Bytes(0, section.Size))
+	if _, err := binary.Decode(fields, binary.LittleEndian, &x.shape); err != nil || !x.shape.valid() {
 		return false
 	}
-	return x.terms.open(x.file, x.shape.Terms) &&
-		x.out.open(x.file, outSection, &x.shape) && x.in.open(x.file, inSection, &x.shape)
+	switch size {
+	case firstShapeSize:
+		x.sampled = sync.OnceValue(x.sample)
+	case len(fields):
+		if !x.openPredicates() {
+			return false
+		}
+	default:
+		return false
+	}
+	return x.terms.open(x.file, x.shape.Terms) && x.out.open(x, outSection) && x.in.open(x, inSection) &&
+		(x.shape.Quads == 0 || x.quads.open(x, quadsSection) && x.graphs.open(x, graphsSection))
 }
+
+// Format1 reports whether the index is of the first format. That merged named graphs,
+// and has no counts and no nodes by predicate.
+func (x *Index) Format1() bool { return x.counts == nil }
 
 // File returns the container, for its optional sections.
 func (x *Index) File() *blockfile.File { return x.file }
@@ -132,14 +196,33 @@ func (x *Index) Kind(id graph.ID) rdf.Kind {
 		return rdf.KindLiteral
 	case x.shape.Blanks.has(id):
 		return rdf.KindBlank
+	case x.shape.TripleTerms.has(id):
+		return rdf.KindTriple
 	}
 	return rdf.KindIRI
 }
 
 // Term returns the term id, which is from 1 to Len. It does not point into the file.
 func (x *Index) Term(id graph.ID) rdf.Term {
+	i := uint64(id) - 1
+	if bucket := i / bucketSize; bucket < uint64(len(x.terms.cache)) {
+		if b := x.terms.cache[bucket].Load(); b != nil {
+			return rdf.FromKey(b.key(i))
+		}
+	}
+	return x.decodeTerm(i)
+}
+
+func (x *Index) decodeTerm(i uint64) rdf.Term {
 	defer x.file.Guard(debug.SetPanicOnFault(true))
-	return rdf.FromKey(x.terms.key(uint64(id) - 1))
+	return rdf.FromKey(x.terms.cachingKey(i))
+}
+
+// CacheTerms makes Term keep what it decodes, within 64 MiB. It is to be called before x is shared.
+func (x *Index) CacheTerms() {
+	if x.shape.Terms <= mostCachedTerms {
+		x.terms.cache = make([]atomic.Pointer[decodedBucket], x.terms.buckets())
+	}
 }
 
 // Find returns the ID of t, or graph.None.
@@ -174,6 +257,83 @@ func (x *Index) Arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) (arcs []gr
 	return arcs
 }
 
+// CountArcs returns the number of arcs that Arcs gives.
+func (x *Index) CountArcs(node graph.ID, f *graph.Filter) (count int) {
+	if !x.Has(node) {
+		return 0
+	}
+	defer x.file.Guard(debug.SetPanicOnFault(true))
+	for side, want := range sides(f) {
+		if a := x.side(side == 1); !want.Empty() {
+			lo, hi := a.span(node)
+			for start, end := range a.runs(lo, hi, want) {
+				count += int(end - start)
+			}
+		}
+	}
+	return count
+}
+
+// SomeArcs is as in [graph.Whole]. A cursor is a place among the node's records, plus
+// maxTriples for the inverse ones, and so leaves its top bits free.
+func (x *Index) SomeArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, cursor uint64, most int) (arcs []graph.Arc, next uint64) {
+	if arcs = buf; !x.Has(node) {
+		return arcs, 0
+	}
+	defer x.file.Guard(debug.SetPanicOnFault(true))
+	room := uint64(max(most, 1))
+	for side, want := range sides(f) {
+		a, first := x.side(side == 1), uint64(side)*maxTriples
+		if want.Empty() || cursor >= first+maxTriples {
+			continue
+		}
+		lo, hi := a.span(node)
+		if cursor <= first && hi-lo <= room {
+			before := len(arcs)
+			arcs = a.selected(arcs, lo, hi, want)
+			room -= uint64(len(arcs) - before)
+			continue
+		}
+		for start, end := range a.runs(min(lo+max(cursor, first)-first, hi), hi, want) {
+			if end-start > room {
+				return a.decode(arcs, start, start+room), first + start + room - lo
+			}
+			arcs, room = a.decode(arcs, start, end), room-(end-start)
+		}
+	}
+	return arcs, 0
+}
+
+// Joining appends the arcs from node to another that f selects.
+func (x *Index) Joining(buf []graph.Arc, node, other graph.ID, f *graph.Filter) (arcs []graph.Arc) {
+	if arcs = buf; !x.Has(node) || !x.Has(other) {
+		return arcs
+	}
+	defer x.file.Guard(debug.SetPanicOnFault(true))
+	for side, want := range sides(f) {
+		if !want.Empty() {
+			arcs = x.side(side == 1).joining(arcs, node, other, want)
+		}
+	}
+	return arcs
+}
+
+// FindArc returns node's arc that is like the given one but for its origin, if it has one.
+func (x *Index) FindArc(node graph.ID, like graph.Arc) (arc graph.Arc, ok bool) {
+	if !x.Has(node) || !x.Has(like.Predicate) || !x.Has(like.To) {
+		return arc, false
+	}
+	defer x.file.Guard(debug.SetPanicOnFault(true))
+	var one [1]graph.Arc
+	a := x.side(like.Inverse)
+	lo, hi := a.span(node)
+	ok = len(a.between(one[:0], lo, hi, like.Predicate, like.To)) > 0
+	return one[0], ok
+}
+
+// sides returns the forward and the inverse predicates of f.
+func sides(f *graph.Filter) [2]*graph.Set[graph.ID] { return [2]*graph.Set[graph.ID]{&f.Out, &f.In} }
+
 // Arc returns the ith arc of node in one direction, in the order of Arcs, if there is one.
 func (x *Index) Arc(node graph.ID, inverse bool, i uint64) (arc graph.Arc, ok bool) {
 	if !x.Has(node) {
@@ -182,7 +342,7 @@ func (x *Index) Arc(node graph.ID, inverse bool, i uint64) (arc graph.Arc, ok bo
 	defer x.file.Guard(debug.SetPanicOnFault(true))
 	var one [1]graph.Arc
 	lo, hi := x.side(inverse).span(node)
-	ok = i < hi-lo && len(x.side(inverse).decode(one[:0], lo+i, lo+i+1, false)) == 1
+	ok = i < hi-lo && len(x.side(inverse).decode(one[:0], lo+i, lo+i+1)) == 1
 	return one[0], ok
 }
 
@@ -193,7 +353,7 @@ func (x *Index) Predicates(node graph.ID, inverse bool) []graph.ID {
 		return nil
 	}
 	defer x.file.Guard(debug.SetPanicOnFault(true))
-	return x.side(inverse).predicates(node)
+	return x.side(inverse).predicatesOf(node)
 }
 
 func (x *Index) side(inverse bool) *adjacency {

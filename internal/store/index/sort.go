@@ -1,86 +1,75 @@
 package index
 
-import (
-	"cmp"
-	"encoding/binary"
-	"slices"
-)
+import "math/bits"
 
-// sortKey holds eight bytes of a key as a number.
-type sortKey struct {
-	word  uint64
-	size  uint32 // how many of the eight the key has
-	index uint32
+// bucketBits keeps the ends of all buckets in the processor's cache. With a bucket for
+// each term, every record is a miss once the graph is large.
+const bucketBits = 9
+
+// compareRecords does not tell equal records apart.
+func compareRecords(a, b *record) int {
+	if a.after(b) {
+		return 1
+	}
+	return -1
 }
 
-// sortKeys sorts distinct keys that agree before depth, eight bytes at a time.
-// IRIs share long prefixes, which comparing whole strings would read again and again.
-func sortKeys(order []sortKey, keys []string, depth int) {
-	// Past this depth the recursion could grow with the length of a literal.
-	if len(order) <= 8 || depth > 512 {
-		slices.SortFunc(order, func(a, b sortKey) int { return cmp.Compare(keys[a.index][depth:], keys[b.index][depth:]) })
+func (r *record) after(s *record) bool {
+	if x, y := uint64(r[from])<<32|uint64(r[predicate]), uint64(s[from])<<32|uint64(s[predicate]); x != y {
+		return x > y
+	}
+	return uint64(r[to])<<32|uint64(r[origin]) > uint64(s[to])<<32|uint64(s[origin])
+}
+
+// sortRecords sorts records that agree before a field: by the top bits in which that
+// field differs, and then each bucket likewise.
+func sortRecords(records, spare []record, field int) {
+	if len(records) <= 24 {
+		for i := 1; i < len(records); i++ {
+			r, j := records[i], i
+			for ; j > 0 && records[j-1].after(&r); j-- {
+				records[j] = records[j-1]
+			}
+			records[j] = r
+		}
 		return
 	}
-	for i := range order {
-		var word [8]byte
-		order[i].size = uint32(copy(word[:], keys[order[i].index][depth:]))
-		order[i].word = binary.BigEndian.Uint64(word[:])
-	}
-	slices.SortFunc(order, func(a, b sortKey) int {
-		if a.word != b.word {
-			return cmp.Compare(a.word, b.word)
+	for ; field < len(record{}); field++ {
+		least, most := records[0][field], records[0][field]
+		for i := range records {
+			least, most = min(least, records[i][field]), max(most, records[i][field])
 		}
-		return int(a.size) - int(b.size)
-	})
-	for len(order) > 0 {
-		n := 1
-		for n < len(order) && order[n].word == order[0].word && order[n].size == order[0].size {
-			n++
+		if least < most {
+			distribute(records, spare, field, least, most)
+			return
 		}
-		if n > 1 {
-			sortKeys(order[:n], keys, depth+8)
-		}
-		order = order[n:]
 	}
 }
 
-// sorter orders records by counting, one field at a time. That is stable, so
-// equal triples stay in the order in which they were added.
-type sorter struct {
-	records, spare []record
-	starts         []uint32
-}
-
-func newSorter(records []record, terms int) *sorter {
-	return &sorter{records, make([]record, len(records)), make([]uint32, terms+2)}
-}
-
-// forward sorts the records.
-func (s *sorter) forward() { s.by(to, predicate, from) }
-
-// backward turns the records round and sorts them, after forward.
-func (s *sorter) backward() {
-	for i := range s.records {
-		r := &s.records[i]
-		r[from], r[to] = r[to], r[from]
+func distribute(records, spare []record, field int, least, most uint32) {
+	shift := max(bits.Len32(most-least)-min(bucketBits, bits.Len(uint(len(records)))), 0)
+	var buckets [1 << bucketBits]uint32
+	ends := buckets[:(most-least)>>shift+1]
+	for i := range records {
+		ends[(records[i][field]-least)>>shift]++
 	}
-	s.by(predicate, from)
-}
-
-func (s *sorter) by(fields ...int) {
-	for _, field := range fields {
-		clear(s.starts)
-		for i := range s.records {
-			s.starts[s.records[i][field]+1]++
+	var start uint32
+	for b, count := range ends {
+		ends[b], start = start, start+count
+	}
+	for i := range records {
+		at := &ends[(records[i][field]-least)>>shift]
+		spare[*at] = records[i]
+		*at++
+	}
+	copy(records, spare)
+	if start = 0; shift == 0 {
+		field++
+	}
+	for _, end := range ends {
+		if end-start > 1 {
+			sortRecords(records[start:end], spare, field)
 		}
-		for i := 1; i < len(s.starts); i++ {
-			s.starts[i] += s.starts[i-1]
-		}
-		for i := range s.records {
-			at := &s.starts[s.records[i][field]]
-			s.spare[*at] = s.records[i]
-			*at++
-		}
-		s.records, s.spare = s.spare, s.records
+		start = end
 	}
 }

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/edsrzf/mmap-go"
+
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
 	"github.com/ldwalk/ldwalk/internal/store/index"
@@ -52,7 +54,8 @@ func cannotWrite(dir string, pathError error) error {
 }
 
 func build(ctx context.Context, files []string, path string, o BuildOptions) (Summary, error) {
-	inputs, err := listInputs(files)
+	old, _ := os.Stat(path) // nil if there is none
+	inputs, err := listInputs(files, old, &o.OpenOptions)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -75,32 +78,54 @@ func build(ctx context.Context, files []string, path string, o BuildOptions) (Su
 		return Summary{}, err
 	}
 	summary := Summary{Gaps: l.gaps}
-	summary.Bytes, err = replaceFile(path, func(to io.Writer) error {
-		w := blockfile.NewWriter(to)
-		if o.Extend == nil {
-			err = l.write(ctx, w)
-		} else {
-			err = l.writeExtended(ctx, w, o.Extend)
-		}
-		if err != nil {
-			return err
-		}
-		return w.Close()
-	})
+	summary.Bytes, err = replaceFile(path, func(f *os.File) error { return l.writeFile(ctx, f, o.Extend) })
 	summary.Terms, summary.Triples = l.builder.Size()
 	return summary, err
 }
 
-func (l *loader) writeExtended(ctx context.Context, w *blockfile.Writer, extend func(context.Context, *index.Index, *blockfile.Writer) error) error {
-	s, err := l.store(ctx, "the new index")
+// writeFile writes the graph, and then the sections that are made by reading it.
+func (l *loader) writeFile(ctx context.Context, f *os.File, extend func(context.Context, *index.Index, *blockfile.Writer) error) error {
+	buffered := bufio.NewWriterSize(f, 256<<10)
+	w := blockfile.NewWriter(buffered)
+	if err := l.write(ctx, w); err != nil {
+		return err
+	}
+	if err := buffered.Flush(); err != nil {
+		return err
+	}
+	s, err := openWritten(f, w)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = s.release() }()
-	if err := s.File().CopyTo(w); err != nil {
+	if err := writeNames(ctx, w, s.Index, l.options); err != nil {
 		return err
 	}
-	return extend(ctx, s.Index, w)
+	if extend != nil {
+		if err := extend(ctx, s.Index, w); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(w.Close(), buffered.Flush())
+}
+
+// openWritten opens what w has written to f so far. w can go on, over the ending that this adds.
+func openWritten(f *os.File, w *blockfile.Writer) (*store, error) {
+	end, err := f.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := f.WriteAt(w.Ending(), end); err != nil {
+		return nil, err
+	}
+	if _, err := f.Seek(end, io.SeekStart); err != nil { // on Windows WriteAt may have moved it
+		return nil, err
+	}
+	data, err := mmap.Map(f, mmap.RDONLY, 0)
+	if err != nil {
+		return nil, fmt.Errorf("mapping the new index into memory: %w", err)
+	}
+	return openStore("the new index", data, data.Unmap, true)
 }
 
 // checkReplaceable guards against a slip such as `-o *.ttl`.
@@ -118,7 +143,7 @@ func checkReplaceable(path string, inputs []*input) error {
 	if err != nil {
 		return err
 	}
-	isInput := slices.ContainsFunc(inputs, func(in *input) bool { return os.SameFile(info, in.info) })
+	isInput := slices.ContainsFunc(inputs, func(in *input) bool { return in.info != nil && os.SameFile(info, in.info) })
 	if strings.HasPrefix(head, indexMagic) || !isInput && (head == "" || filepath.Ext(path) == ".ldw") {
 		return nil
 	}
@@ -127,7 +152,7 @@ func checkReplaceable(path string, inputs []*input) error {
 
 // createIn makes a new file in dir. Unlike with os.CreateTemp, its permissions are the usual ones.
 func createIn(dir string) (*os.File, error) {
-	f, err := os.OpenFile(filepath.Join(dir, ".ldwalk-"+rand.Text()+".tmp"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := os.OpenFile(filepath.Join(dir, ".ldwalk-"+rand.Text()+".tmp"), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, cannotWrite(dir, err)
 	}
@@ -143,7 +168,7 @@ func checkWritable(dir string) error {
 }
 
 // replaceFile writes a file under another name, and renames it once it is all on the disk.
-func replaceFile(path string, write func(io.Writer) error) (size int64, err error) {
+func replaceFile(path string, write func(*os.File) error) (size int64, err error) {
 	f, err := createIn(filepath.Dir(path))
 	if err != nil {
 		return 0, err
@@ -153,11 +178,7 @@ func replaceFile(path string, write func(io.Writer) error) (size int64, err erro
 			_, _ = f.Close(), os.Remove(f.Name())
 		}
 	}()
-	w := bufio.NewWriterSize(f, 256<<10)
-	if err := write(w); err != nil {
-		return 0, err
-	}
-	if err := w.Flush(); err != nil {
+	if err := write(f); err != nil {
 		return 0, err
 	}
 	if size, err = f.Seek(0, io.SeekCurrent); err != nil {

@@ -74,7 +74,7 @@ func TestKindsOfDamageAreNamed(t *testing.T) {
 	newer := slices.Clone(data)
 	newer[len(blockfile.Magic)]++
 	for want, content := range map[string][]byte{
-		"newer ldwalk (format 2":   newer,
+		"newer ldwalk (format 3":   newer,
 		"truncated":                data[:len(data)/2],
 		"does not start as an ind": bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")),
 	} {

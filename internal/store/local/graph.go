@@ -8,6 +8,7 @@ package local
 import (
 	"context"
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -24,7 +25,8 @@ var ErrClosed = errors.New("the local graph is closed")
 // Graph is an immutable graph. It is safe for concurrent use.
 type Graph struct {
 	origins []string
-	gaps    []ledger.Gap
+	annex
+	names *nameFinder
 
 	mu      sync.Mutex
 	data    data
@@ -42,6 +44,15 @@ type data interface {
 	Arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) []graph.Arc
 	Degree(node graph.ID, inverse bool) int
 	Predicates(node graph.ID, inverse bool) []graph.ID
+	CountArcs(node graph.ID, f *graph.Filter) int
+	SomeArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, cursor uint64, most int) ([]graph.Arc, uint64)
+	Joining(buf []graph.Arc, node, to graph.ID, f *graph.Filter) []graph.Arc
+	Starts(f *graph.Filter, done <-chan struct{}) func() graph.ID
+	Counts(predicate graph.ID) graph.Counts
+	Graphs() []graph.ID
+	GraphsOf(buf []graph.ID, e graph.Edge) []graph.ID
+	GraphSize(name graph.ID) int64
+	GraphEdges(buf []graph.Edge, name graph.ID) []graph.Edge
 	Err() error
 }
 
@@ -50,22 +61,38 @@ type closedData struct{ data }
 
 func (closedData) Err() error { return ErrClosed }
 
+// Quad is a triple of a named graph or, if Graph is the zero Term, of the default one.
+type Quad struct {
+	Triple rdf.Triple
+	Graph  rdf.Term
+}
+
 // FromTriples returns a graph in memory whose arcs have name as their origin.
 // It panics if a triple has a zero term.
 func FromTriples(name string, triples []rdf.Triple) *Graph {
+	return inMemory(name, len(triples), func(i int) Quad { return Quad{Triple: triples[i]} })
+}
+
+// FromQuads is [FromTriples] with named graphs.
+func FromQuads(name string, quads []Quad) *Graph {
+	return inMemory(name, len(quads), func(i int) Quad { return quads[i] })
+}
+
+func inMemory(name string, count int, quad func(i int) Quad) *Graph {
 	must := func(err error) {
 		if err != nil {
-			panic("local.FromTriples: " + err.Error())
+			panic("local: " + err.Error())
 		}
 	}
 	l := newLoader(&OpenOptions{Memory: math.MaxInt64}, false)
 	defer l.builder.Close()
-	for _, t := range triples {
-		must(l.builder.Add(t, 0))
+	for i := range count {
+		q := quad(i)
+		must(l.builder.Add(q.Triple, q.Graph, 0))
 	}
 	s, err := l.store(context.Background(), name)
 	must(err)
-	return s.graph([]string{name})
+	return s.graph([]string{name}, l.options)
 }
 
 func (g *Graph) lend() data {
@@ -79,7 +106,8 @@ func (g *Graph) lend() data {
 func (g *Graph) View() graph.Whole { return g.view() }
 
 func (g *Graph) view() *view {
-	return &view{data: g.lend(), origins: g.origins, damaged: len(g.gaps) > 0, fresh: graph.NewTerms()}
+	data := g.lend()
+	return &view{data: data, all: data, graph: g, count: graph.ID(data.Len()), fresh: graph.NewTerms()}
 }
 
 // Index returns the index whose IDs and arcs the graph's views have. It returns
@@ -92,12 +120,16 @@ func (g *Graph) Index() *index.Index {
 // Gaps returns what could not be read of the files, or of those that an index was built from.
 func (g *Graph) Gaps() []ledger.Gap { return slices.Clone(g.gaps) }
 
+// Prefixes returns those that the files declare, each with its first meaning.
+func (g *Graph) Prefixes() rdf.Prefixes { return maps.Clone(g.prefixes) }
+
 // Close lets go of the graph. Views made before stay right for as long as they
 // are held, and the files are unmapped when the last has been collected. Views made
 // afterwards are empty, and their Err is [ErrClosed].
 func (g *Graph) Close() error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	g.names.close()
 	release := g.release
 	g.data, g.release = closedData{FromTriples("", nil).data}, nil
 	if g.lent || release == nil {

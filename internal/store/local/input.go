@@ -1,72 +1,204 @@
 package local
 
 import (
-	"bufio"
-	"context"
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"os"
+	"path"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
-	"github.com/ldwalk/ldwalk/internal/format/textin"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
-	"github.com/ldwalk/ldwalk/internal/store/hdt"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
-const warcMagic = "WARC/"
+// standardInput is what "-" is called in sources and gaps.
+const standardInput = "standard input"
 
 // indexMagic is the part of an index's magic that a copy in text mode leaves
 // alone, so that such a copy is called damaged and not merely unknown.
 var indexMagic = blockfile.Magic[:4]
 
-// input is a file that the user named.
+// input is a file or a stream to read.
 type input struct {
-	path   string
-	info   os.FileInfo
-	number int    // its place among the inputs, from 0
-	shared bool   // whether there are others
-	head   string // its first bytes, if it is a regular file
+	name     string      // a file's path
+	info     os.FileInfo // nil for a stream
+	stream   io.Reader
+	number   int    // its place among the inputs, from 0
+	shared   bool   // whether there are others
+	doubtful bool   // it was found in a folder, and its name does not promise RDF
+	head     string // its first bytes, if it is a regular file
+}
+
+func (in *input) isIndex() bool { return strings.HasPrefix(in.head, indexMagic) }
+
+func (in *input) isRegular() bool { return in.info != nil && in.info.Mode().IsRegular() }
+
+func (in *input) size() int64 {
+	if !in.isRegular() {
+		return 0
+	}
+	return in.info.Size()
+}
+
+// scope goes into the labels of the file's blank nodes.
+func (in *input) scope() string { return fmt.Sprint("file", in.number+1) }
+
+// listing is the inputs found so far.
+type listing struct {
+	inputs []*input
+	seen   map[[2]int64][]os.FileInfo // by size and time, so that a large folder is not quadratic
+	output os.FileInfo                // an index being replaced, which is no input for being in a folder
+	above  []os.FileInfo              // the folders being listed, against a loop of links
+	passed []string
 }
 
 // listInputs finds every file before any is read, and drops those named twice.
-func listInputs(paths []string) (inputs []*input, err error) {
+func listInputs(paths []string, output os.FileInfo, o *OpenOptions) ([]*input, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no file to read")
 	}
-	for _, path := range paths {
-		in := &input{path: path, number: len(inputs)}
-		if in.info, err = os.Stat(path); err != nil {
-			if strings.Contains(path, "://") {
-				return nil, fmt.Errorf("%s is not a file on this machine: download it first", path)
+	l := &listing{seen: map[[2]int64][]os.FileInfo{}, output: output}
+	for i, path := range paths {
+		if path == "-" {
+			if !slices.Contains(paths[:i], path) {
+				l.inputs = append(l.inputs, &input{name: standardInput, stream: os.Stdin})
 			}
-			return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+		} else if err := l.addNamed(path); err != nil {
+			return nil, err
 		}
-		if in.info.IsDir() {
-			return nil, fmt.Errorf("%s is a folder: name the files in it", path)
-		}
-		if slices.ContainsFunc(inputs, func(other *input) bool { return os.SameFile(in.info, other.info) }) {
+	}
+	for i, in := range l.inputs {
+		in.number, in.shared = i, len(l.inputs) > 1
+	}
+	return l.inputs, o.passOver(l.passed, len(l.inputs))
+}
+
+func (l *listing) addNamed(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil && strings.Contains(path, "://"):
+		return fmt.Errorf("%s is not a file on this machine: download it first", path)
+	case err != nil:
+		return fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+	case !info.IsDir():
+		return l.addFile(&input{name: path, info: info})
+	}
+	found, err := l.addFolder(path, info)
+	if err == nil && found == 0 {
+		err = fmt.Errorf("the folder %s has no file that is named as RDF, HDT, an index or a recording is; name the files to read", path)
+	}
+	return err
+}
+
+func (l *listing) isNew(info os.FileInfo) bool {
+	key := [2]int64{info.Size(), info.ModTime().UnixNano()}
+	if !info.Mode().IsRegular() {
+		key = [2]int64{-1, int64(info.Mode())} // a pipe's time moves
+	}
+	if slices.ContainsFunc(l.seen[key], func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
+		return false
+	}
+	l.seen[key] = append(l.seen[key], info)
+	return true
+}
+
+func (l *listing) addFile(in *input) (err error) {
+	if !l.isNew(in.info) {
+		return nil
+	}
+	if l.inputs = append(l.inputs, in); in.isRegular() {
+		in.head, err = readHead(in.name)
+	}
+	return err
+}
+
+// addFolder adds the files in a folder and below it, in the order of their names. It follows links.
+func (l *listing) addFolder(folder string, info os.FileInfo) (found int, err error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return 0, fmt.Errorf("cannot read %s: %w", folder, errors.Unwrap(err))
+	}
+	l.above = append(l.above, info)
+	defer func() { l.above = l.above[:len(l.above)-1] }()
+	for _, entry := range entries {
+		path, guess := filepath.Join(folder, entry.Name()), guessByName(entry.Name())
+		if guess == hidden {
 			continue
 		}
-		if in.info.Mode().IsRegular() {
-			if in.head, err = readHead(path); err != nil {
-				return nil, err
+		info, err := os.Stat(path)
+		more := 0
+		switch {
+		case err != nil && guess == named:
+			err = fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+		case err == nil && info.IsDir():
+			if !slices.ContainsFunc(l.above, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
+				more, err = l.addFolder(path, info)
 			}
+		case err != nil || guess == other || !info.Mode().IsRegular():
+			l.passed, err = append(l.passed, path), nil
+		case !os.SameFile(info, l.output):
+			more, err = 1, l.addFile(&input{name: path, info: info, doubtful: guess == doubtful})
 		}
-		inputs = append(inputs, in)
+		if found += more; err != nil {
+			return 0, err
+		}
 	}
-	for _, in := range inputs {
-		in.shared = len(inputs) > 1
+	return found, nil
+}
+
+// guess is what the name of a file in a folder or an archive says of it. A file that
+// the user names is read whatever it is called.
+type guess int
+
+const (
+	named    guess = iota // as data, so it has to be readable
+	doubtful              // it is read, and passed over if it has no RDF
+	other                 // it is passed over
+	hidden                // it is passed over without a word
+)
+
+func guessByName(name string) guess {
+	for part := range strings.SplitSeq(name, "/") {
+		if part != "." && part != ".." && strings.HasPrefix(part, ".") || part == "__MACOSX" {
+			return hidden
+		}
 	}
-	return inputs, nil
+	name = withoutCompression(path.Base(name))
+	switch extension := strings.ToLower(path.Ext(name)); {
+	case extension == ".json" || extension == ".xml" || extension == "" && name != strings.ToUpper(name): // but not README
+		return doubtful
+	case syntax.KnownExtension(name) || slices.Contains([]string{".hdt", ".ldw", ".warc", ".zip", ".tar", ".tgz"}, extension):
+		return named
+	}
+	return other
+}
+
+func withoutCompression(name string) string {
+	if extension := path.Ext(name); slices.Contains([]string{".gz", ".bz2", ".zst", ".xz"}, strings.ToLower(extension)) {
+		return strings.TrimSuffix(name, extension)
+	}
+	return name
+}
+
+// passOver warns of files that were not read, or fails if no others were.
+func (o *OpenOptions) passOver(names []string, others int) error {
+	const shown = 5
+	list := strings.Join(names[:min(len(names), shown)], ", ")
+	if len(names) > shown {
+		list += fmt.Sprintf(" and %d more", len(names)-shown)
+	}
+	switch {
+	case len(names) == 0:
+	case others == 0:
+		return fmt.Errorf("found no RDF in %s", list)
+	case o.Warn != nil:
+		o.Warn("passed over what does not look like RDF: " + list)
+	}
+	return nil
 }
 
 func readHead(path string) (string, error) {
@@ -80,220 +212,18 @@ func readHead(path string) (string, error) {
 	return string(head), err
 }
 
-func (in *input) isIndex() bool { return strings.HasPrefix(in.head, indexMagic) }
-
-// scope goes into the labels of the file's blank nodes.
-func (in *input) scope() string { return fmt.Sprint("file", in.number+1) }
-
-// reading is one input being read.
-type reading struct {
-	*input
-	options  *OpenOptions
-	emit     func(rdf.Triple)
-	progress func(bytes int64)
+// scoped puts the blank nodes of a term in a file's scope.
+func scoped(scope string, t rdf.Term) rdf.Term {
+	return renameBlanks(t, func(label string) string { return scope + "_" + label })
 }
 
-// read emits the file's triples and returns its gaps.
-func (r *reading) read(ctx context.Context) ([]ledger.Gap, error) {
-	f, err := os.Open(r.path)
-	if err != nil {
-		return nil, err
+func renameBlanks(t rdf.Term, rename func(label string) string) rdf.Term {
+	if t.Kind() == rdf.KindBlank {
+		return rdf.Blank(rename(t.Value()))
 	}
-	defer f.Close()
-	// Closing the file ends the parse, and a read that waits on a pipe.
-	defer context.AfterFunc(ctx, func() { _ = f.Close() })()
-	plain, err := textin.Decompress(&countingReader{r: f, tell: r.progress})
-	if err != nil {
-		return nil, r.failed(err)
+	if inner, ok := t.Triple(); ok {
+		inner.Subject, inner.Object = renameBlanks(inner.Subject, rename), renameBlanks(inner.Object, rename)
+		return rdf.TripleTerm(inner)
 	}
-	defer plain.Close()
-	content := bufio.NewReaderSize(plain, 64<<10)
-	first, err := content.Peek(len(blockfile.Magic))
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, r.failed(err)
-	}
-	switch head := string(first); {
-	case strings.HasPrefix(head, warcMagic):
-		return r.recording(ctx)
-	case strings.HasPrefix(head, indexMagic), strings.HasPrefix(head, hdt.Magic):
-		data, release, err := r.mapContent(head, content)
-		if err != nil {
-			return nil, r.failed(err)
-		}
-		if strings.HasPrefix(head, indexMagic) {
-			return r.index(ctx, data, release)
-		}
-		return nil, r.failed(errors.Join(r.hdt(ctx, data), release()))
-	}
-	gaps, err := r.text(content)
-	return gaps, r.failed(err)
-}
-
-func (r *reading) failed(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("%s: the file is truncated: %w", r.path, err)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", r.path, err)
-	}
-	return nil
-}
-
-// mapContent maps the file, or a plain copy if it is compressed or a pipe.
-func (r *reading) mapContent(head string, content io.Reader) (data []byte, release func() error, err error) {
-	if head == r.head {
-		return mapPath(r.path)
-	}
-	return mapScratch(r.options.TempDir, func(w io.Writer) error {
-		_, err := io.Copy(w, content)
-		return err
-	})
-}
-
-func (r *reading) text(content io.Reader) ([]ledger.Gap, error) {
-	base, err := fileURL(r.path)
-	if err != nil {
-		return nil, err
-	}
-	report, err := syntax.Parse(content, syntax.Options{
-		Base: base, Name: r.path, BlankScope: r.scope(), LoadContext: r.options.LoadContext,
-	}, r.emit)
-	if report.Triples == 0 {
-		// What is left of a binary file must not pass for an empty graph.
-		switch strings.ToLower(filepath.Ext(r.path)) {
-		case ".ldw":
-			return nil, fmt.Errorf("%w: it is truncated, or does not start as an index does", blockfile.ErrDamaged)
-		case ".hdt":
-			return nil, fmt.Errorf("%w: it is truncated, or does not start with %s", hdt.ErrDamaged, hdt.Magic)
-		}
-		if err == nil && report.SkippedCount > 0 {
-			err = fmt.Errorf("no statement could be read: %w", report.Skipped[0])
-		}
-		if err == nil && report.Format == "html" {
-			err = fmt.Errorf("%w: an HTML page with no RDFa or JSON-LD in it", syntax.ErrNotRDF)
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	var gaps []ledger.Gap
-	for _, fault := range report.Skipped {
-		gap := ledger.Gap{URL: r.path, Reason: ledger.Syntax, Detail: fault.Error()}
-		if errors.Is(fault, syntax.ErrContext) {
-			gap.Reason = ledger.Context
-		} else if errors.Is(fault, syntax.ErrLimit) {
-			gap.Reason = ledger.TooLarge
-		}
-		gaps = append(gaps, gap)
-	}
-	if more := report.SkippedCount - len(gaps); more > 0 {
-		gaps = append(gaps, ledger.Gap{URL: r.path, Reason: ledger.Syntax, Detail: fmt.Sprintf("and %d more skipped", more)})
-	}
-	return gaps, nil
-}
-
-// fileURL is the base for a file's relative IRIs.
-func fileURL(path string) (string, error) {
-	abs, err := filepath.Abs(path)
-	u := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/")}
-	return u.String(), err
-}
-
-func (r *reading) recording(ctx context.Context) ([]ledger.Gap, error) {
-	switch {
-	case r.options.Recording == nil:
-		return nil, r.failed(errors.New("a recording cannot be read here"))
-	case !r.info.Mode().IsRegular():
-		return nil, r.failed(errors.New("a recording cannot be read from a pipe"))
-	}
-	gaps, err := r.options.Recording(ctx, r.path, r.emitScoped)
-	if err != nil && !strings.Contains(err.Error(), r.path) {
-		err = r.failed(err)
-	}
-	return gaps, err
-}
-
-func (r *reading) hdt(ctx context.Context, data []byte) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if blockfile.IsFault(recover()) {
-			err = fmt.Errorf("%w: it was truncated or became unreadable while in use", hdt.ErrDamaged)
-		}
-	}()
-	f, err := hdt.Open(data)
-	if err != nil {
-		return err
-	}
-	var done int64
-	return f.Triples(func(t rdf.Triple) error {
-		r.emitScoped(t)
-		done++
-		return r.step(ctx, done, f.Len())
-	})
-}
-
-func (r *reading) index(ctx context.Context, data []byte, release func() error) ([]ledger.Gap, error) {
-	s, err := openStore(r.path, data, release)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = s.release() }()
-	var arcs []graph.Arc
-	forward := &graph.Filter{Out: graph.Set[graph.ID]{Except: true}}
-	for node := graph.ID(1); s.Has(node); node++ {
-		arcs = s.Arcs(arcs[:0], node, forward)
-		var t rdf.Triple
-		for i, arc := range arcs {
-			if i == 0 {
-				t.Subject = s.Term(node)
-			}
-			if i == 0 || arc.Predicate != arcs[i-1].Predicate {
-				t.Predicate = s.Term(arc.Predicate)
-			}
-			if t.Object = s.Term(arc.To); s.Err() == nil {
-				r.emitScoped(t)
-			}
-		}
-		if err := errors.Join(s.Err(), r.step(ctx, int64(node), int64(s.Len()))); err != nil {
-			return nil, err
-		}
-	}
-	return s.gaps, nil
-}
-
-// step reports progress through a mapped file, now and then.
-func (r *reading) step(ctx context.Context, done, total int64) error {
-	if done%(1<<14) != 0 {
-		return nil
-	}
-	r.progress(int64(float64(r.info.Size()) * float64(done) / float64(total)))
-	return context.Cause(ctx)
-}
-
-// emitScoped emits a triple whose blank nodes no parser has put in the file's scope.
-func (r *reading) emitScoped(t rdf.Triple) {
-	if r.shared {
-		t.Subject, t.Object = r.scoped(t.Subject), r.scoped(t.Object)
-	}
-	r.emit(t)
-}
-
-func (in *input) scoped(t rdf.Term) rdf.Term {
-	if t.Kind() != rdf.KindBlank {
-		return t
-	}
-	return rdf.Blank(in.scope() + "_" + t.Value())
-}
-
-type countingReader struct {
-	r    io.Reader
-	tell func(int64)
-	n    int64
-}
-
-func (c *countingReader) Read(p []byte) (int, error) {
-	n, err := c.r.Read(p)
-	c.n += int64(n)
-	c.tell(c.n)
-	return n, err
+	return t
 }

@@ -20,7 +20,7 @@ type loader struct {
 	options *OpenOptions
 	builder *index.Builder
 	apart   bool // whether arcs remember which file they came from
-	gaps    []ledger.Gap
+	annex
 }
 
 func newLoader(o *OpenOptions, apart bool) *loader {
@@ -28,14 +28,14 @@ func newLoader(o *OpenOptions, apart bool) *loader {
 }
 
 type batch struct {
-	triples []rdf.Triple
-	origin  graph.Origin
+	quads  []Quad
+	origin graph.Origin
 }
 
 // load parses on one core while it looks up terms on another: the two cost about the same.
 func (l *loader) load(ctx context.Context, inputs []*input) error {
 	group, groupCtx := errgroup.WithContext(ctx)
-	full, empty := make(chan batch, queuedBatches), make(chan []rdf.Triple, queuedBatches+2)
+	full, empty := make(chan batch, queuedBatches), make(chan []Quad, queuedBatches+2)
 	for range cap(empty) {
 		empty <- nil
 	}
@@ -45,12 +45,12 @@ func (l *loader) load(ctx context.Context, inputs []*input) error {
 	})
 	group.Go(func() error {
 		for b := range full {
-			for _, t := range b.triples {
-				if err := l.builder.Add(t, b.origin); err != nil {
+			for _, q := range b.quads {
+				if err := l.builder.Add(q.Triple, q.Graph, b.origin); err != nil {
 					return err
 				}
 			}
-			empty <- b.triples[:0]
+			empty <- b.quads[:0]
 		}
 		return nil
 	})
@@ -61,40 +61,50 @@ func (l *loader) load(ctx context.Context, inputs []*input) error {
 	return err
 }
 
-func (l *loader) read(ctx context.Context, inputs []*input, full chan<- batch, empty <-chan []rdf.Triple) error {
-	b, size := batch{triples: <-empty}, 0
+func (l *loader) read(ctx context.Context, inputs []*input, full chan<- batch, empty <-chan []Quad) error {
+	b, size := batch{quads: <-empty}, 0
 	flush := func() {
 		select {
 		case full <- b:
-			b.triples = <-empty // at most queuedBatches and one more are elsewhere
+			b.quads = <-empty // at most queuedBatches and one more are elsewhere
 		case <-ctx.Done():
-			b.triples = b.triples[:0]
+			b.quads = b.quads[:0]
 		}
 		size = 0
 	}
-	emit := func(t rdf.Triple) {
-		b.triples = append(b.triples, t)
+	emit := func(t rdf.Triple, named rdf.Term) {
+		b.quads = append(b.quads, Quad{t, named})
 		if size += len(t.Subject.Key()) + len(t.Predicate.Key()) + len(t.Object.Key()); size >= batchBytes {
 			flush()
 		}
 	}
 	var before, done int64
+	var passed []string
+	read := 0
 	total := totalSize(inputs)
 	for _, in := range inputs {
 		if l.apart {
 			b.origin = graph.Origin(in.number)
 		}
-		r := &reading{input: in, options: l.options, emit: emit, progress: func(bytes int64) {
+		progress := func(bytes int64) {
 			done = max(done, before+bytes)
 			l.options.report("reading", done, total)
-		}}
-		gaps, err := r.read(ctx)
-		if err != nil {
+		}
+		r := &reading{input: in, name: in.name, scope: in.scope(), options: l.options, annex: &l.annex, emit: emit, progress: progress}
+		switch err := r.read(ctx); {
+		case err == nil:
+			read++
+		case in.doubtful && hasNoRDF(err):
+			passed = append(passed, in.name)
+		default:
 			return err
 		}
 		flush()
-		r.progress(in.info.Size())
-		before, l.gaps = done, append(l.gaps, gaps...)
+		progress(in.size())
+		before = done
+	}
+	if err := l.options.passOver(passed, read); err != nil {
+		return err
 	}
 	if more := len(l.gaps) - ledger.MaxGaps; more > 0 {
 		l.gaps = l.gaps[:ledger.MaxGaps]
@@ -106,7 +116,7 @@ func (l *loader) read(ctx context.Context, inputs []*input, full chan<- batch, e
 // totalSize returns the bytes to read, or 0 if that is not known.
 func totalSize(inputs []*input) (total int64) {
 	for _, in := range inputs {
-		if !in.info.Mode().IsRegular() {
+		if !in.isRegular() {
 			return 0
 		}
 		total += in.info.Size()

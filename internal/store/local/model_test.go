@@ -135,6 +135,7 @@ func (m model) check(t *testing.T, g *local.Graph) {
 			t.Fatalf("survey of %v = %v, want %v", term, got, labels)
 		}
 	}
+	checkWhole(t, v)
 	if err := v.Err(); err != nil {
 		t.Fatal(err)
 	}

@@ -230,7 +230,7 @@ func TestUnreadableFilesAreRefusedByName(t *testing.T) {
 	packed := gzipped(ntriples(groundTriples(1, 300)))
 	for path, want := range map[string]string{
 		filepath.Join(t.TempDir(), "missing.nt"):          "missing.nt",
-		t.TempDir():                                       "is a folder",
+		t.TempDir():                                       "has no file that is named as RDF",
 		"https://example.org/dump.nt":                     "download it first",
 		writeFile(t, "cut.nt.gz", packed[:len(packed)/2]): "truncated",
 		writeFile(t, "stub.nt.gz", packed[:12]):           "truncated",

@@ -43,7 +43,7 @@ func (s *session) Survey(ctx context.Context, node graph.ID) []graph.Label {
 	return s.view.Survey(ctx, s.view.Find(s.run.Terms.Term(node)))
 }
 
-func (s *session) Name() string { return strings.Join(s.view.origins, ", ") }
+func (s *session) Name() string { return strings.Join(s.view.graph.origins, ", ") }
 
 func (s *session) Capacity() lookup.Capacity { return lookup.Capacity{Batch: 1024, Parallel: 1} }
 

@@ -3,46 +3,44 @@ package local
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"sync"
 
 	"github.com/edsrzf/mmap-go"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/scratch"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
 	"github.com/ldwalk/ldwalk/internal/store/index"
 )
 
-// gapsSection holds, as JSON, what could not be read of an index's input.
-const gapsSection = "gaps"
-
 // store is one index and the memory under it.
 type store struct {
 	*index.Index
-	gaps    []ledger.Gap
+	annex
 	release func() error // frees the memory at once
 }
 
 // openStore reads the index in data, which name stands for in errors. If data is
 // mapped, release is not nil, and is called once nothing can read data any more.
-func openStore(name string, data []byte, release func() error) (*store, error) {
-	file, err := blockfile.Open(name, data, release != nil)
+// A file that this process has just written is trusted, and not checked.
+func openStore(name string, data []byte, release func() error, trusted bool) (*store, error) {
+	file, err := blockfile.Open(name, data, release != nil && !trusted)
 	s := &store{release: func() error { return nil }}
 	if release != nil {
 		s.release = sync.OnceValue(release)
 	}
 	if err == nil {
+		if trusted {
+			file.Trust()
+		}
 		s.Index, err = index.Open(file)
 	}
 	if err == nil {
-		s.gaps = readGaps(file)
+		s.annex = readAnnex(s.Index)
 		err = file.Err()
 	}
 	if err != nil {
@@ -53,8 +51,9 @@ func openStore(name string, data []byte, release func() error) (*store, error) {
 	return s, nil
 }
 
-func (s *store) graph(origins []string) *Graph {
-	return &Graph{origins: origins, gaps: s.gaps, data: s.Index, release: s.release}
+func (s *store) graph(origins []string, o *OpenOptions) *Graph {
+	s.CacheTerms()
+	return &Graph{origins: origins, annex: s.annex, names: newNameFinder(o), data: s.Index, release: s.release}
 }
 
 // store writes what was read to memory, or to a temporary file if it is too large, and opens that.
@@ -71,51 +70,22 @@ func (l *loader) store(ctx context.Context, name string) (*store, error) {
 		if err != nil {
 			return nil, err
 		}
-		return openStore(name, data, release)
+		return openStore(name, data, release, true)
 	}
 	var data bytes.Buffer
 	if err := write(&data); err != nil {
 		return nil, err
 	}
-	return openStore(name, data.Bytes(), nil)
+	return openStore(name, data.Bytes(), nil, true)
 }
 
 // write writes the sections for what was read.
 func (l *loader) write(ctx context.Context, w *blockfile.Writer) error {
 	err := l.builder.Write(ctx, w, func(done, total int64) { l.options.report("writing", done, total) })
-	if err != nil || len(l.gaps) == 0 {
+	if err != nil {
 		return err
 	}
-	stored := make([]storedGap, len(l.gaps))
-	for i, gap := range l.gaps {
-		stored[i] = storedGap(gap)
-	}
-	w.Begin(gapsSection)
-	return json.NewEncoder(w).Encode(stored)
-}
-
-// storedGap fixes the names of a gap's fields in the file.
-type storedGap struct {
-	Node   string        `json:"node"`
-	URL    string        `json:"url"`
-	Reason ledger.Reason `json:"reason"`
-	Detail string        `json:"detail"`
-}
-
-func readGaps(f *blockfile.File) (gaps []ledger.Gap) {
-	defer f.Guard(debug.SetPanicOnFault(true))
-	section := f.Section(gapsSection)
-	if section == nil {
-		return nil
-	}
-	var stored []storedGap
-	if json.Unmarshal(section.Bytes(0, section.Size), &stored) != nil {
-		_ = f.Fail("its list of gaps cannot be decoded")
-	}
-	for _, gap := range stored {
-		gaps = append(gaps, ledger.Gap(gap))
-	}
-	return gaps
+	return l.annex.write(w)
 }
 
 // mapPath maps a file that is not empty, until release is called.

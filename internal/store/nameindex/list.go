@@ -1,0 +1,93 @@
+package nameindex
+
+import (
+	"iter"
+
+	"github.com/ldwalk/ldwalk/internal/minheap"
+	"github.com/ldwalk/ldwalk/internal/store/blockfile"
+	"github.com/ldwalk/ldwalk/internal/store/packed"
+)
+
+// fanOut is the number of values that one of the next level stands for.
+const fanOut = 16
+
+// list is packed values, each an entry's number above a word's place. Further levels
+// follow, each with the least of every fanOut values of the level before, until one has
+// at most fanOut. So the least values of a range are found without reading the range.
+type list struct {
+	section           *blockfile.Section
+	count             uint64
+	width, placeWidth uint64
+	levels            []uint64 // where each starts
+}
+
+func (l *list) open(section *blockfile.Section, count, entries, placeWidth uint64) bool {
+	*l = list{section: section, count: count, width: packed.Width(entries) + placeWidth, placeWidth: placeWidth, levels: []uint64{0}}
+	total := count
+	for count > fanOut {
+		count = (count + fanOut - 1) / fanOut
+		l.levels, total = append(l.levels, total), total+count
+	}
+	return section != nil && l.width <= packed.MaxWidth && section.Size == packed.Size(total, l.width)
+}
+
+func (l *list) value(level int, i uint64) uint64 {
+	return l.section.Uint((l.levels[level]+i)*l.width, l.width)
+}
+
+func (l *list) at(i uint64) (entry, place uint64) {
+	value := l.value(0, i)
+	return value >> l.placeWidth, value & packed.Mask(l.placeWidth)
+}
+
+// span is a range of a list.
+type span struct{ lo, hi uint64 }
+
+func (s span) size() uint64 { return s.hi - s.lo }
+
+// rising yields the entries of a span, the lowest number first.
+func (l *list) rising(s span) iter.Seq[uint64] {
+	type position struct {
+		level int
+		i     uint64
+	}
+	return func(yield func(entry uint64) bool) {
+		var open minheap.Heap[position]
+		push := func(level int, lo, hi uint64) {
+			for i := lo; i < hi; i++ {
+				open.Push(l.value(level, i), position{level, i})
+			}
+		}
+		// Whole groups are left to the level above.
+		for level, lo, hi := 0, s.lo, s.hi; ; level++ {
+			first, end := (lo+fanOut-1)/fanOut, hi/fanOut
+			if first >= end || level == len(l.levels)-1 {
+				push(level, lo, hi)
+				break
+			}
+			push(level, lo, first*fanOut)
+			push(level, end*fanOut, hi)
+			lo, hi = first, end
+		}
+		for open.Len() > 0 {
+			if value, p := open.Pop(); p.level > 0 {
+				push(p.level-1, p.i*fanOut, (p.i+1)*fanOut)
+			} else if !yield(value >> l.placeWidth) {
+				return
+			}
+		}
+	}
+}
+
+// mark sets the bit of each entry of a span.
+func (l *list) mark(bits []uint64, s span) {
+	if !l.section.Check(s.lo*l.width/8, (s.hi*l.width+7)/8) {
+		return
+	}
+	data, mask := l.section.Data, packed.Mask(l.width)
+	for i := s.lo; i < s.hi; i++ {
+		if entry := packed.Load(data, i*l.width) & mask >> l.placeWidth; entry/64 < uint64(len(bits)) {
+			bits[entry/64] |= 1 << (entry % 64)
+		}
+	}
+}
