@@ -9,13 +9,11 @@ package deref
 
 import (
 	"context"
-	"net/http"
 
 	"github.com/ldwalk/ldwalk/fetch"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/option"
-	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
@@ -55,7 +53,7 @@ func New(c *fetch.Client, o Options) (*Web, error) {
 	}
 	w := &Web{}
 	handle.Set(w, &web{
-		client: handle.Get[*client.Client](c), options: o, shortcuts: &shortcuts{}, accept: http.Header{"Accept": {syntax.Accept}},
+		client: handle.Get[*client.Client](c), options: o, shortcuts: &shortcuts{},
 	})
 	return w, nil
 }

@@ -15,28 +15,34 @@ import (
 )
 
 // document is what a run keeps of the response for one URL. A run holds one for
-// each node that it visits, so what few of them need is in rare.
+// each node that it visits, so what few of them need is in details.
 type document struct {
-	// data is the triples that the run can use, as subject, predicate and object;
-	// then, sorted, the hashes of the other subjects and objects that are IRIs.
-	data    []graph.ID
-	rare    *rare
-	url     graph.ID
-	next    graph.ID // where a redirect leads
-	triples uint32
-	used    atomic.Bool // all its triples have been handed out, for TrustAll
+	// data is the triples that the run can use, as subject, predicate and object; then,
+	// sorted, the hashes of the other subjects and objects that are IRIs, and of the
+	// members that have a fragment.
+	data      []graph.ID
+	details   *details
+	url       graph.ID
+	next      graph.ID // where a redirect leads
+	triples   uint32
+	permanent bool              // the redirect is a 301 or 308
+	used      atomic.Bool       // all its triples have been handed out, for TrustAll
+	freshness *client.Freshness // of a redirect, for the look-up that requested it
 }
 
-type rare struct {
+type details struct {
 	failure    *client.Error // why none of it could be read, or
 	flaw       *client.Error // why some of it could not
 	reported   atomic.Bool   // that gap is in the ledger
-	page       bool          // it is HTML, or no RDF at all
+	noted      atomic.Bool   // a note says that it has no RDF
+	webPage    bool          // it is HTML, or no RDF at all
 	alternates []graph.ID
+	links      links
 	void       []rdf.Triple
 	about      string // what it describes, if not the node that it was fetched for
 
 	first               graph.ID // the node that it was fetched for
+	oneSubject          bool
 	indexOnce           sync.Once
 	bySubject, byObject []uint32
 	twinOnce            [object + 1]sync.Once
@@ -52,25 +58,61 @@ func hashOf(t rdf.Term, place int) graph.ID {
 	return graph.ID(xxhash.Sum64String(t.Key())) ^ graph.ID(place)
 }
 
-// needs reports whether there is reason to keep r with d.
-func (d *document) needs(r *rare) bool {
-	return r.page || r.failure != nil || r.flaw != nil || r.void != nil || r.about != "" || d.triples > scanLimit
+// attach gives d its details, if there is reason to keep them.
+func (d *document) attach(x *details) {
+	if x.webPage || x.failure != nil || x.flaw != nil || x.void != nil || x.about != "" || x.links.count() > 0 || d.triples > scanLimit {
+		x.oneSubject = d.hasOneSubject()
+		d.details = x
+	}
+}
+
+// size returns the bytes that d takes unpacked, and with the index that it may come to have.
+func (d *document) size() int64 {
+	const bare, detailed, perLink = 100, 350, 20
+	size := int64(bare + 4*len(d.data))
+	if d.details != nil {
+		size += detailed + perLink*int64(d.details.links.count()) + 8*int64(d.triples)
+	}
+	return size
 }
 
 func (d *document) failure() *client.Error {
-	if d.rare == nil {
+	if d.details == nil {
 		return nil
 	}
-	return d.rare.failure
+	return d.details.failure
 }
 
-func (d *document) isPage() bool { return d.rare != nil && d.rare.page }
+func (d *document) flaw() *client.Error {
+	if d.details == nil {
+		return nil
+	}
+	return d.details.flaw
+}
 
-// The places of a triple in data.
+func (d *document) isWebPage() bool { return d.details != nil && d.details.webPage }
+
+func (d *document) hasLinks() bool { return d.details != nil && d.details.links.count() > 0 }
+
+// hasOneSubject reports whether the triples that are kept all have the same subject.
+func (d *document) hasOneSubject() bool {
+	if d.details != nil {
+		return d.details.oneSubject
+	}
+	for i := range d.triples {
+		if d.at(i, subject) != d.at(0, subject) {
+			return false
+		}
+	}
+	return true
+}
+
+// The places of a triple in data, and a place for the hash of a collection's member.
 const (
 	subject = iota
 	predicate
 	object
+	member
 )
 
 func (d *document) at(triple uint32, place int) graph.ID { return d.data[3*int(triple)+place] }
@@ -86,10 +128,10 @@ func (d *document) each(node graph.ID, place int, f func(triple uint32)) {
 		}
 		return
 	}
-	d.rare.indexOnce.Do(func() { d.rare.bySubject, d.rare.byObject = d.sorted(subject), d.sorted(object) })
-	index := d.rare.bySubject
+	d.details.indexOnce.Do(func() { d.details.bySubject, d.details.byObject = d.sorted(subject), d.sorted(object) })
+	index := d.details.bySubject
 	if place == object {
-		index = d.rare.byObject
+		index = d.details.byObject
 	}
 	i, _ := slices.BinarySearchFunc(index, node, func(triple uint32, node graph.ID) int {
 		return cmp.Compare(d.at(triple, place), node)
@@ -100,7 +142,7 @@ func (d *document) each(node graph.ID, place int, f func(triple uint32)) {
 }
 
 // shared reports whether node is another than the one that the document was fetched for.
-func (d *document) shared(node graph.ID) bool { return node != d.rare.first }
+func (d *document) shared(node graph.ID) bool { return node != d.details.first }
 
 func (d *document) sorted(place int) []uint32 {
 	index := make([]uint32, d.triples)
@@ -151,8 +193,14 @@ func (d *document) allEdges(edges []graph.Edge, usable *graph.Filter) []graph.Ed
 // the term's ID, or graph.None if it has none.
 func (d *document) has(term rdf.Term, id graph.ID, place int) bool {
 	_, found := slices.BinarySearch(d.data[3*d.triples:], hashOf(term, place))
-	if !found {
+	if !found && id != graph.None {
 		d.each(id, place, func(uint32) { found = true })
 	}
+	return found
+}
+
+// lists reports whether an IRI with a fragment is a member of a collection in d.
+func (d *document) lists(iri rdf.Term) bool {
+	_, found := slices.BinarySearch(d.data[3*d.triples:], hashOf(iri, member))
 	return found
 }

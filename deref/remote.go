@@ -23,6 +23,8 @@ type order struct {
 	URL, Node string
 	Out, In   graph.Set[string] // the keys of the predicates that the run can use
 	Reach     client.Reach
+	Follow    Follow
+	Part      bool // as in purpose
 	Mirrored  bool // the user wants it from a mirror
 	Outline   bool // the run has no answer yet, and may have to explain why
 }
@@ -32,10 +34,14 @@ type extract struct {
 	Terms    []string // keys
 	Triples  []uint32 // indexes into Terms, three for each triple
 	Mentions []graph.ID
-	Next     string
+
+	Next      string // where a redirect leads
+	Permanent bool
+	Freshness *client.Freshness
 
 	Failure, Flaw *client.Error
-	Page          bool
+	WebPage       bool
+	Links         []link[string]
 	Alternates    []string
 	VoID          []string // keys, three for each triple
 	About         string
@@ -54,11 +60,11 @@ func encode(value any) ([]byte, error) {
 func decode(data []byte, value any) error { return gob.NewDecoder(bytes.NewReader(data)).Decode(value) }
 
 // delegate is request, done by a worker.
-func (s *session) delegate(ctx context.Context, remote client.Remote, u *url.URL, id, node graph.ID) (*document, error) {
+func (s *session) delegate(ctx context.Context, remote client.Remote, u *url.URL, id graph.ID, why purpose) (*document, error) {
 	s.nameOnce.Do(func() { s.name = rand.Text() })
 	labels := s.run.Alphabet.All()
 	message, err := encode(order{
-		Run: s.name, URL: s.text(id), Node: s.text(node),
+		Run: s.name, URL: s.text(id), Node: s.text(why.node), Part: why.part, Follow: s.follow,
 		Out: convert(labels.Out, rdf.Term.Key), In: convert(labels.In, rdf.Term.Key),
 		Reach: s.http.Reach(u), Mirrored: s.http.Mirrored(u), Outline: s.run.Ledger.Answers.Load() == 0,
 	})
@@ -66,8 +72,8 @@ func (s *session) delegate(ctx context.Context, remote client.Remote, u *url.URL
 		return nil, err
 	}
 	reply, err := remote.Do(ctx, s.http, message)
-	if why := client.AsError(err); why != nil {
-		return failed(id, why), nil
+	if failure := client.AsError(err); failure != nil {
+		return failed(id, failure), nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -79,7 +85,7 @@ func (s *session) delegate(ctx context.Context, remote client.Remote, u *url.URL
 		return nil, fmt.Errorf("a worker's reply for %s cannot be read: %w", u, err)
 	}
 	s.charge(&x)
-	return s.unpack(&x, id, node), nil
+	return s.unpack(&x, id, why.node), nil
 }
 
 func convert[A, B comparable](set graph.Set[A], f func(A) B) graph.Set[B] {
@@ -94,6 +100,9 @@ func (x *extract) check() error {
 	stray := func(index uint32) bool { return int(index) >= len(x.Terms) }
 	if len(x.Triples)%3 != 0 || len(x.VoID)%3 != 0 || slices.ContainsFunc(x.Triples, stray) || slices.Contains(x.Terms, "") {
 		return errors.New("its triples are not whole")
+	}
+	if slices.ContainsFunc(x.Links, func(l link[string]) bool { return l.Target == "" }) {
+		return errors.New("a link leads nowhere")
 	}
 	return nil
 }
@@ -112,7 +121,7 @@ func (s *session) charge(x *extract) {
 
 func (s *session) unpack(x *extract, id, node graph.ID) *document {
 	if x.Next != "" {
-		return &document{url: id, next: s.urlID(x.Next)}
+		return &document{url: id, next: s.urlID(x.Next), permanent: x.Permanent, freshness: x.Freshness}
 	}
 	ids, blanks := make([]graph.ID, len(x.Terms)), false
 	for i, key := range x.Terms {
@@ -125,15 +134,13 @@ func (s *session) unpack(x *extract, id, node graph.ID) *document {
 	}
 	d.data = append(d.data, x.Mentions...)
 
-	extra := &rare{first: node, failure: x.Failure, flaw: x.Flaw, page: x.Page, void: triplesOf(x.VoID), about: x.About}
+	extra := &details{first: node, failure: x.Failure, flaw: x.Flaw, webPage: x.WebPage, links: s.linksOf(x.Links), void: triplesOf(x.VoID), about: x.About}
 	for _, alternate := range x.Alternates {
 		extra.alternates = append(extra.alternates, s.urlID(alternate))
 	}
-	if d.needs(extra) {
-		d.rare = extra
-	}
+	d.attach(extra)
 	if x.Failure == nil {
-		s.adopt(d, blanks, &client.Response{Status: statusOutline, Body: x.Outline})
+		s.register(d, blanks, &client.Response{Status: statusOutline, Body: x.Outline})
 	}
 	return d
 }
@@ -154,10 +161,11 @@ func (s *session) pack(d *document) *extract {
 		x.Triples = append(x.Triples, places[id]-1)
 	}
 	if d.next != graph.None {
-		x.Next = s.text(d.next)
+		x.Next, x.Permanent, x.Freshness = s.text(d.next), d.permanent, d.freshness
 	}
-	if r := d.rare; r != nil {
-		x.Failure, x.Flaw, x.Page, x.VoID, x.About = r.failure, r.flaw, r.page, keysOf(r.void), r.about
+	if r := d.details; r != nil {
+		x.Failure, x.Flaw, x.WebPage, x.VoID, x.About = r.failure, r.flaw, r.webPage, keysOf(r.void), r.about
+		x.Links = s.keysOfLinks(&r.links)
 		for _, alternate := range r.alternates {
 			x.Alternates = append(x.Alternates, s.text(alternate))
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
+	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
 const (
@@ -23,6 +24,8 @@ const (
 type guess struct {
 	url    string
 	source guessSource
+	// freshness is that of the redirects which a pattern was learnt from.
+	freshness client.Freshness
 }
 
 type guessSource uint8
@@ -33,9 +36,9 @@ const (
 	patterned                     // its neighbours were there
 )
 
-// longWay is remembered for a URL whose redirects were followed. They are then in
+// byRedirects is remembered for a URL whose redirects were followed. They are then in
 // the cache or the recording, and a guess might not be.
-const longWay = "redirects"
+const byRedirects = "redirects"
 
 func (s *session) memoKey(url string) string { return "document " + s.http.Scope(url) }
 
@@ -44,18 +47,17 @@ func (s *session) guess(url string) (guess, bool) {
 	if s.direct != nil {
 		if direct := s.direct(url); direct != "" {
 			direct, err := weburl.WireURL(direct)
-			return guess{direct, declared}, err == nil
+			return guess{url: direct, source: declared}, err == nil
 		}
 	}
 	if options.NoShortcuts {
 		return guess{}, false
 	}
-	if known, ok := s.web.client.Memo().Recall(s.memoKey(url)); ok {
+	if known, ok := s.http.Recall(s.memoKey(url)); ok {
 		document, err := weburl.WireURL(string(known))
-		return guess{document, remembered}, err == nil
+		return guess{url: document, source: remembered}, err == nil
 	}
-	document, ok := s.web.shortcuts.apply(url)
-	return guess{document, patterned}, ok
+	return s.web.shortcuts.apply(url, s.id, s.http.Fresh)
 }
 
 // confirm reports whether a guess has found the node's document.
@@ -66,26 +68,26 @@ func (s *session) confirm(url string, g guess, found chain, node graph.ID) bool 
 		return found[len(found)-1].failure() == nil
 	case patterned:
 		if s.web.shortcuts.score(url, hit); hit {
-			s.web.client.Memo().Remember(s.memoKey(url), []byte(g.url))
+			s.http.Remember(s.memoKey(url), []byte(g.url), g.freshness)
 		}
 	}
 	return hit
 }
 
 // learn takes note of where a URL's redirects have led.
-func (s *session) learn(url string, found chain, node graph.ID) {
+func (s *session) learn(url string, found chain, node graph.ID, f client.Freshness) {
 	if s.web.options.NoShortcuts {
 		return
 	}
-	s.web.client.Memo().Remember(s.memoKey(url), []byte(longWay))
+	s.http.Remember(s.memoKey(url), []byte(byRedirects), f)
 	if s.speaks(found, node) {
-		s.web.shortcuts.observe(url, s.text(found[0].url))
+		s.web.shortcuts.observe(url, s.text(found[0].url), s.id, f)
 	}
 }
 
 func (s *session) speaks(found chain, node graph.ID) bool {
 	for _, d := range found {
-		if _, ok := s.nameIn(d, node); ok && d.failure() == nil {
+		if d.failure() == nil && s.mentions(d, node) {
 			return true
 		}
 	}
@@ -107,6 +109,10 @@ type pattern struct {
 	seen   int // IRIs in a row that redirected so
 	needed int // before it is used; this doubles each time that it is dropped
 	debt   int
+
+	// The run that saw it last may use it. Another may while the redirects are fresh.
+	run       uint64
+	freshness client.Freshness
 }
 
 func splitURL(url string) (space namespace, local string) {
@@ -118,18 +124,22 @@ func splitURL(url string) (space namespace, local string) {
 	return namespace{url[:cut], url[len(trimmed):]}, trimmed[cut:]
 }
 
-func (s *shortcuts) apply(url string) (document string, ok bool) {
+func (s *shortcuts) apply(url string, run uint64, fresh func(client.Freshness) bool) (guess, bool) {
 	space, local := splitURL(url)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	p := s.patterns[space]
 	if p == nil || p.seen < p.needed {
-		return "", false
+		return guess{}, false
 	}
-	return p.before + local + p.after, true
+	if p.run != run && !fresh(p.freshness) {
+		p.seen = 0
+		return guess{}, false
+	}
+	return guess{p.before + local + p.after, patterned, p.freshness}, true
 }
 
-func (s *shortcuts) observe(url, document string) {
+func (s *shortcuts) observe(url, document string, run uint64, f client.Freshness) {
 	space, local := splitURL(url)
 	if local == "" {
 		return
@@ -138,7 +148,10 @@ func (s *shortcuts) observe(url, document string) {
 	defer s.mu.Unlock()
 	p := s.patterns[space]
 	if p != nil && p.before+local+p.after == document {
-		p.seen++
+		if p.seen == 0 {
+			p.freshness = client.Freshness{}
+		}
+		p.seen, p.run, p.freshness = p.seen+1, run, p.freshness.And(f)
 		return
 	}
 	at := strings.LastIndex(document, "/"+local) + 1
@@ -151,11 +164,12 @@ func (s *shortcuts) observe(url, document string) {
 		p.seen = 0
 	case p != nil:
 		p.namespace, p.seen = namespace{document[:at], document[at+len(local):]}, 1
+		p.run, p.freshness = run, f
 	case at >= 0:
 		if s.patterns == nil || len(s.patterns) >= maxNamespaces {
 			s.patterns = map[namespace]*pattern{}
 		}
-		s.patterns[space] = &pattern{namespace: namespace{document[:at], document[at+len(local):]}, seen: 1, needed: agreeing}
+		s.patterns[space] = &pattern{namespace: namespace{document[:at], document[at+len(local):]}, seen: 1, needed: agreeing, run: run, freshness: f}
 	}
 }
 

@@ -19,8 +19,8 @@ func announces(t rdf.Triple) bool {
 func (s *session) VoID(node graph.ID) (triples []rdf.Triple, inHand bool) {
 	found, inHand := s.chainInHand(node)
 	for _, d := range found {
-		if d.rare != nil {
-			triples = append(triples, d.rare.void...)
+		if d.details != nil {
+			triples = append(triples, d.details.void...)
 		}
 	}
 	return triples, inHand

@@ -10,6 +10,7 @@ import (
 type Link struct {
 	Target string // as written, so perhaps relative
 	Type   string
+	Anchor string // what the link is about, as written, if not the response itself
 	rels   []string
 }
 
@@ -18,9 +19,13 @@ func (l Link) Is(rels ...string) bool {
 	return slices.ContainsFunc(l.rels, func(rel string) bool { return slices.Contains(rels, rel) })
 }
 
-// Parse returns the links in the values of a header. It leaves out those with an
-// anchor, which are about another resource, and stops at what it cannot read.
-func Parse(values []string) (links []Link) {
+// Parse is ParseAll without the links that have an anchor, and so may be about another resource.
+func Parse(values []string) []Link {
+	return slices.DeleteFunc(ParseAll(values), func(l Link) bool { return l.Anchor != "" })
+}
+
+// ParseAll returns the links in the values of a header. It stops at what it cannot read.
+func ParseAll(values []string) (links []Link) {
 	for _, rest := range values {
 		for {
 			var ok bool
@@ -34,9 +39,8 @@ func Parse(values []string) (links []Link) {
 			var params map[string]string
 			params, rest = parameters(rest)
 			link.rels, link.Type = strings.Fields(strings.ToLower(params["rel"])), params["type"]
-			if _, anchored := params["anchor"]; !anchored {
-				links = append(links, link)
-			}
+			link.Anchor = params["anchor"]
+			links = append(links, link)
 		}
 	}
 	return links

@@ -1,10 +1,10 @@
 package deref
 
 import (
-	"context"
-	"net/http"
+	"cmp"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
@@ -19,7 +19,7 @@ type web struct {
 	client    *client.Client
 	options   Options
 	shortcuts *shortcuts
-	accept    http.Header
+	runs      atomic.Uint64
 }
 
 func (w *web) Client() *client.Client { return w.client }
@@ -36,35 +36,47 @@ func (w *web) session(run *lookup.Run) *session {
 	if w.options.TrustAll {
 		run.LateEdges = true
 	}
-	return &session{
-		web: w, run: run, http: w.client.Open(run.Account),
+	s := &session{
+		web: w, id: w.runs.Add(1), run: run, http: w.client.Open(run.Account), follow: cmp.Or(w.options.Follow, FollowAuto),
 		lanes:   map[string]*hostLane{},
 		loading: map[graph.ID]chan struct{}{}, scopes: map[string]graph.ID{}, contexts: &contextCache{},
 	}
+	s.then = s.nextTasks
+	return s
 }
 
 // session is the Web as one run sees it.
 type session struct {
 	web    *web
+	id     uint64 // among the sessions of web
 	run    *lookup.Run
 	http   *client.Session
+	follow Follow
 	lanes  map[string]*hostLane
-	direct func(url string) string // as in client.Web; may be nil
+	then   func(lookup.Ask, lookup.Result) []lookup.Task // nextTasks, made once
+
+	direct     func(url string) string // as in client.Web; may be nil
+	publishers lookup.Publishers
 
 	mu        sync.Mutex
-	documents shelf                      // by URL; a redirect and a failure are documents too
+	documents store                      // by URL; a redirect and a failure are documents too
 	loading   map[graph.ID]chan struct{} // closed when the request for a URL has ended
 	scopes    map[string]graph.ID        // the document that each scope of blank nodes belongs to
-	detours   map[graph.ID]graph.ID      // the document that a shortcut found for a URL
+	guessed   map[graph.ID]graph.ID      // the document that a shortcut found for a URL
 	noted     map[graph.ID]bool          // nodes that have a note or a gap of their own
 
+	parts    parts
+	met      meetings
 	contexts *contextCache
-	bodies   bodies
+	bodies   recentBodies
 
 	nameOnce sync.Once
 	name     string   // by which workers know the run
 	outline  *outline // on a worker, if the order asks for one
 }
+
+// Advise implements [lookup.Advisable].
+func (s *session) Advise(p lookup.Publishers) { s.publishers = p }
 
 // Plan implements [lookup.Session].
 func (s *session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
@@ -81,35 +93,28 @@ func (s *session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 // NoteInverse records that a step backwards from node had only documents to go by.
 func (s *session) NoteInverse(node graph.ID) {
 	switch term := s.run.Terms.Term(node); term.Kind() {
-	case rdf.KindLiteral:
+	case rdf.KindLiteral, rdf.KindTriple:
 		s.run.Ledger.Note(source.InverseFromLiteral, term.String())
 	case rdf.KindIRI:
 		s.run.Ledger.Note(source.InverseFromDocuments, term.String())
 	}
 }
 
-// Task returns the task that reads a node's document, if it has one.
+// Task returns the task that reads a node's document, if it has one. Its Then leads on
+// to the other documents that speak for the node.
 func (s *session) Task(ask lookup.Ask) (lookup.Task, bool) {
-	term := s.run.Terms.Term(ask.Node)
-	if term.Kind() == rdf.KindBlank {
-		return lookup.Task{Ask: ask, Lane: blankLane{s}}, s.home(term) != nil
-	}
-	if term.Kind() != rdf.KindIRI || !weburl.IsWeb(term.Value()) || term == rdfNil && s.onlyListSteps(ask.Want) {
+	term, task := s.run.Terms.Term(ask.Node), lookup.Task{Ask: ask, Lane: inPlaceLane{s}, Then: s.then}
+	switch {
+	case term.Kind() == rdf.KindBlank:
+		return task, s.home(term) != nil
+	case term.Kind() != rdf.KindIRI || term == rdfNil && s.onlyListSteps(ask.Want):
 		return lookup.Task{}, false
+	case weburl.IsWeb(term.Value()):
+		key, url, _ := s.urlOf(ask.Node) // an IRI that is no URL has its gap in hand
+		task.Lane, task.Key = s.laneFor(url), key
 	}
-	key, url, _ := s.urlOf(ask.Node) // an IRI that is no URL has its gap in hand
-	host := s.http.Host(url)
-	lane := s.lanes[host]
-	if lane == nil {
-		lane = &hostLane{s, host}
-		s.lanes[host] = lane
-	}
-	return lookup.Task{Ask: ask, Lane: lane, Key: key}, true
+	return task, true
 }
-
-const rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-
-var rdfNil = rdf.IRI(rdfNamespace + "nil")
 
 // onlyListSteps reports whether no label but rdf:first and rdf:rest is wanted. The
 // empty list has neither, so a walk along a list need not end with a request to the W3C.
@@ -128,52 +133,3 @@ func (s *session) Symmetric(node graph.ID) bool {
 func (s *session) urlID(url string) graph.ID { return s.run.Terms.ID(rdf.IRI(url)) }
 
 func (s *session) text(id graph.ID) string { return s.run.Terms.Term(id).Value() }
-
-// hostLane reads the documents of one host.
-type hostLane struct {
-	*session
-	host string
-}
-
-func (l *hostLane) Name() string { return l.host }
-
-func (l *hostLane) Capacity() lookup.Capacity { return l.http.Capacity(l.host) }
-
-func (l *hostLane) InHand(ask lookup.Ask) (lookup.Result, bool) {
-	chain, ok := l.chainInHand(ask.Node)
-	if !ok {
-		return lookup.Result{}, false
-	}
-	return l.answer(ask, chain), true
-}
-
-func (l *hostLane) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(int, lookup.Result)) error {
-	for i, ask := range asks {
-		chain, err := l.locate(ctx, ask.Node)
-		if err != nil {
-			return err
-		}
-		deliver(i, l.answer(ask, chain))
-	}
-	return nil
-}
-
-// blankLane answers for blank nodes, from the documents that they came in.
-type blankLane struct{ *session }
-
-func (blankLane) Name() string { return "blank nodes" }
-
-func (blankLane) Capacity() lookup.Capacity { return lookup.Capacity{Batch: 1, Parallel: 1} }
-
-func (l blankLane) InHand(ask lookup.Ask) (lookup.Result, bool) {
-	home := l.home(l.run.Terms.Term(ask.Node))
-	return lookup.Result{Edges: home.edges(nil, ask.Node, ask, l.run.Alphabet)}, true
-}
-
-func (l blankLane) LookUp(_ context.Context, asks []lookup.Ask, deliver func(int, lookup.Result)) error {
-	for i, ask := range asks {
-		result, _ := l.InHand(ask)
-		deliver(i, result)
-	}
-	return nil
-}

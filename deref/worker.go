@@ -54,13 +54,14 @@ func (r *reader) Read(ctx context.Context, gate client.Gate, message []byte) (re
 		run := lookup.NewRun(labels, &ledger.Ledger{}, 1)
 		s := r.web.session(run)
 		s.http, s.contexts = r.web.client.OpenFor(run.Account, gate, o.Reach), r.contextsOf(o.Run)
+		s.follow = o.Follow
 		if o.Mirrored && !s.http.Mirrored(u) {
 			return nil, fmt.Errorf("it has no mirror for %s: give every worker the query's --map", u)
 		}
 		if o.Outline {
 			s.outline = newOutline(rdf.IRI(o.Node))
 		}
-		d, err := s.request(ctx, s.urlID(u.String()), s.urlID(o.Node))
+		d, err := s.request(ctx, s.urlID(u.String()), purpose{node: s.urlID(o.Node), part: o.Part})
 		if err == nil {
 			return s.reply(d)
 		}
