@@ -21,6 +21,9 @@ type ConnectOptions struct {
 	Predicates []rdf.Term
 	// Avoid lists nodes and predicates to leave out.
 	Avoid []rdf.Term
+	// AnyDirection lets each step run with its triple or against it. A path can then
+	// always go back, so without Predicates or MaxLength it takes in all that is linked.
+	AnyDirection bool
 }
 
 // Connection is a source that reaches a destination.
@@ -71,8 +74,8 @@ func (x Expression) Edge() Step {
 
 // Connect returns a run that gives each pair of a source and a destination that a
 // path joins, in the order of the two lists. Paths follow triples from subject to
-// object. On the Web and on endpoints it first reads all that the sources reach;
-// if a bound ends that, the result is for the part that was read.
+// object, unless AnyDirection is set. On the Web and on endpoints it first reads all
+// that the sources reach; if a bound ends that, the result is for the part that was read.
 //
 // The run fails if the paths pass through a large, dense set of nodes that all
 // reach one another, since no expression of a useful size describes those.
@@ -100,10 +103,21 @@ func (e *Engine) Connect(ctx context.Context, from, to []rdf.Term, o ConnectOpti
 }
 
 // ConnectingEdges returns a run that gives, once each, the edges of all the paths
-// that [Engine.Connect] describes.
+// that [Engine.Connect] describes. Each runs from subject to object.
 func (e *Engine) ConnectingEdges(ctx context.Context, from, to []rdf.Term, o ConnectOptions) *Run[Step] {
 	return between(ctx, e, from, to, o, func(w *work, g *connect.Subgraph, yield func(Step) bool) error {
+		given := map[graph.Edge]bool{}
 		for _, edge := range g.Edges {
+			if edge.Inverse {
+				edge.From, edge.To, edge.Inverse = edge.To, edge.From, false
+			}
+			if o.AnyDirection {
+				triple := graph.Edge{From: edge.From, Arc: graph.Arc{Predicate: edge.Predicate, To: edge.To}}
+				if given[triple] {
+					continue
+				}
+				given[triple] = true
+			}
 			if !yield(graph.Spell(w.View, edge)) {
 				break
 			}
@@ -120,8 +134,17 @@ func between[T any](ctx context.Context, e *Engine, from, to []rdf.Term, o Conne
 	if len(from) == 0 || len(to) == 0 || slices.Contains(named, rdf.Term{}) {
 		return failedRun[T](ctx, e, errors.New("connecting needs at least one source and one destination, and no zero Term"))
 	}
-	request := connect.Request{Predicates: slices.Clone(o.Predicates), Avoid: slices.Clone(o.Avoid), MaxLength: e.search.MaxLength}
-	return newRun(ctx, e, run.Question{Labels: request.Labels(), Named: named}, func(w *work, yield func(T) bool) error {
+	for _, node := range from {
+		if o.AnyDirection && node.Kind() == rdf.KindLiteral && slices.Contains(to, node) {
+			return failedRun[T](ctx, e, fmt.Errorf("no path passes through a literal, so in any direction %s cannot be both a source and a destination", node))
+		}
+	}
+	request := connect.Request{
+		Predicates: slices.Clone(o.Predicates), Avoid: slices.Clone(o.Avoid), MaxLength: e.search.MaxLength, AnyDirection: o.AnyDirection,
+	}
+	q := run.Question{Labels: request.Labels(), Named: named, Text: fmt.Sprintf("connect %d %v", len(from), o)}
+	return newRun(ctx, e, q, func(w *work, yield func(T) bool) error {
+		request.Ledger = w.Ledger
 		ends := make([]graph.ID, len(named))
 		for i, node := range named {
 			ends[i] = w.View.ID(node)
@@ -141,6 +164,10 @@ func between[T any](ctx context.Context, e *Engine, from, to []rdf.Term, o Conne
 		case err != nil, w.Ledger.Answers.Load() > 0:
 		case g.Stop != nil || w.Ledger.GapCount() > 0:
 			w.Explain("No edge from the sources to the destinations was found in what could be read within the limits. One may exist.")
+		case slices.ContainsFunc(w.Notes(), run.LacksIncoming):
+			w.Explain("No edge from the sources to the destinations was found among the incoming links that the sources list. One may exist.")
+		case o.AnyDirection:
+			w.Explain("No edges join a source to a destination, in either direction." + w.absent(ends...))
 		default:
 			w.Explain("No edges lead from a source to a destination, following each triple from subject to object." + w.absent(ends...))
 		}

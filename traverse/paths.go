@@ -4,15 +4,18 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/astar"
 	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/option"
 	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/search"
 )
 
 // PathMode says what a path may repeat, as in GQL.
@@ -26,6 +29,18 @@ const (
 	Walk    PathMode = "walk"    // anything
 )
 
+// PathRank is the order in which paths come.
+type PathRank string
+
+// The ranks.
+const (
+	// RankLength lists paths by their number of steps.
+	RankLength PathRank = "length"
+	// RankSpecific lists them by cost: the number of steps, plus log2 of each inner
+	// node's degree, which is counted up to 10,000. So paths through hubs come late.
+	RankSpecific PathRank = "specific"
+)
+
 // PathOptions says which paths between two nodes are wanted. The zero value asks
 // for the 10 shortest trails that follow triples from subject to object.
 type PathOptions struct {
@@ -34,24 +49,31 @@ type PathOptions struct {
 	K int
 	// Mode is Trail if empty.
 	Mode PathMode
-	// Via, if set, is a property path that the whole route must match.
+	// Via, if set, is a property path that the whole route must match. It may have tests.
 	Via *automaton.Automaton
 	// AnyDirection lets each step run with its triple or against it.
 	AnyDirection bool
-	// AllShortest asks only for the paths of the least length.
+	// AllShortest asks only for the paths of the least length, or the least cost.
 	AllShortest bool
 	// FirstOrLast, if set, must be the predicate of the first step or of the last.
 	FirstOrLast rdf.Term
 	// Avoid lists nodes and predicates that no path may have.
 	Avoid []rdf.Term
+	// Rank is RankLength if empty.
+	Rank PathRank
+	// MaxDegree, if above 0, is the greatest degree of an inner node. A node's degree
+	// is the number of triples that it is in. On documents it is the number that they
+	// show, and the report has a note.
+	MaxDegree int
 	// MaxWork is the most edges to try between one path and the next, or NoLimit.
 	// It applies under Via and FirstOrLast, which can make the question NP-hard.
 	// The default is 100 million.
 	MaxWork int
 	// Approx, if set, answers from the sketches in an index, by the method "sketch",
 	// "ce", "cesc" or "tree". Those paths are real, but shorter ones may exist. It
-	// cannot go with Via, AnyDirection, AllShortest, FirstOrLast or Avoid. Where
-	// the sketches have no path, the exact search runs and the report has a note.
+	// cannot go with Via, AnyDirection, AllShortest, FirstOrLast, Avoid, MaxDegree or
+	// RankSpecific. Where the sketches have no path, the exact search runs and the report
+	// has a note.
 	Approx string
 }
 
@@ -63,18 +85,36 @@ type Path struct {
 	// Length is the number of steps. It is 0 only from a node to itself.
 	Length int
 	// Shortest says that every shorter path of the pair came before this one, in
-	// what could be read.
+	// what could be read. Under RankSpecific it says so of every cheaper path.
 	Shortest bool
+	// Cost is set under RankSpecific, to six decimals.
+	Cost float64
+	// Hub is the first inner node that the run has seen to have a degree of 1,000 or
+	// more, or else the zero Term. No request is spent on it.
+	Hub rdf.Term
 
-	names graph.Names
-	edges []graph.Edge
+	names  graph.Names
+	edges  []graph.Edge
+	passed []astar.Passed
 }
 
 // Steps spells out the path.
 func (p Path) Steps() []Step { return graph.SpellPath(p.names, p.edges) }
 
+// Tests returns the tests of Via that the path has passed, in order.
+func (p Path) Tests() (tests []search.Test) {
+	for _, passed := range p.passed {
+		test := search.Test{After: passed.After, Node: p.names.Term(passed.Node), Text: passed.Test.Key, Path: graph.SpellPath(p.names, passed.Why)}
+		if passed.Negated {
+			test.Text = "!" + test.Text
+		}
+		tests = append(tests, test)
+	}
+	return tests
+}
+
 // Paths returns a run that finds the shortest paths from one node to another, in
-// order of length and each once. No path passes through a literal.
+// the order of o.Rank and each once. No path passes through a literal.
 //
 // On the Web a path is held until no shorter one can turn up, unless the engine's
 // Search says AnyOrder. If the run is stopped early, the paths held come last, with
@@ -99,6 +139,7 @@ func (e *Engine) PathsForPairs(ctx context.Context, pairs [][2]rdf.Term, o PathO
 	if err = errors.Join(err, e.checkApprox(o)); err != nil {
 		return failedRun[Path](ctx, e, err)
 	}
+	q.Text = fmt.Sprintf("paths %v", o)
 	q.Labels, q.Hinted = request.Labels(), !request.StepsBackwards()
 	if e.onlyGraph() == nil && !e.options.ReadsWeb() && len(e.options.Sources) == 0 { // any other source would set the pace anyway
 		q.ReadAhead = &lookup.ReadAhead{Avoid: request.Avoid}
@@ -119,9 +160,14 @@ func (o PathOptions) request(s Search) (kpaths.Request, error) {
 	if o.AllShortest {
 		k = option.Bound(o.K, NoLimit)
 	}
+	rank := kpaths.Length
+	if o.Rank == RankSpecific {
+		rank = kpaths.Specific
+	}
 	return kpaths.Request{
-		K: k, Mode: mode, Via: o.Via, AnyDirection: o.AnyDirection, AllShortest: o.AllShortest,
-		FirstOrLast: o.FirstOrLast, Avoid: slices.Clone(o.Avoid), MaxWork: o.MaxWork,
-		MaxLength: s.MaxLength, AnyOrder: s.AnyOrder,
-	}, errors.Join(err, option.AtLeast("K", o.K, NoLimit), option.AtLeast("MaxWork", o.MaxWork, NoLimit))
+			K: k, Mode: mode, Via: o.Via, AnyDirection: o.AnyDirection, AllShortest: o.AllShortest,
+			FirstOrLast: o.FirstOrLast, Avoid: slices.Clone(o.Avoid), MaxWork: o.MaxWork, Rank: rank, MaxDegree: o.MaxDegree,
+			MaxLength: s.MaxLength, AnyOrder: s.AnyOrder,
+		}, errors.Join(err, option.AtLeast("K", o.K, NoLimit), option.AtLeast("MaxWork", o.MaxWork, NoLimit),
+			option.AtLeast("MaxDegree", o.MaxDegree, 0), option.OneOf("Rank", "rank", o.Rank, RankLength, RankSpecific))
 }

@@ -17,8 +17,8 @@ func (e *Engine) checkApprox(o PathOptions) error {
 	switch {
 	case o.Approx == "":
 		return nil
-	case o.Via != nil || o.AnyDirection || o.AllShortest || !o.FirstOrLast.IsZero() || len(o.Avoid) > 0:
-		return errors.New("sketches cannot honour Via, AnyDirection, AllShortest, FirstOrLast or Avoid")
+	case o.Via != nil || o.AnyDirection || o.AllShortest || !o.FirstOrLast.IsZero() || len(o.Avoid) > 0 || o.MaxDegree > 0 || o.Rank == RankSpecific:
+		return errors.New("sketches cannot honour Via, AnyDirection, AllShortest, FirstOrLast, Avoid, MaxDegree or RankSpecific")
 	case e.onlyGraph() == nil:
 		return errors.New("sketches need one local index as the only source; " + howToSketch([]string{"FILE"}))
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
+	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/run"
@@ -48,9 +49,10 @@ type pairSearch struct {
 func (p *pathFinder) findAll(pairs [][2]rdf.Term) error {
 	p.lateEdges = p.LateEdges()
 	p.request.Ledger, p.request.AnyOrder = p.Ledger, p.request.AnyOrder || p.lateEdges
-	p.request.Scratch = &kpaths.Scratch{}
+	p.request.Scratch, p.request.Shared = &kpaths.Scratch{}, kpaths.NewShared(p.Ctx, p.View, p.request)
+	defer p.request.Shared.Close()
 	width := pairsAtOnce
-	if p.Lookups == nil || p.engine.search.Limit > 0 {
+	if p.Lookups == nil || p.engine.search.Limit > 0 || p.testsCanChange() {
 		width = 1
 	}
 	var window []*pairSearch
@@ -84,8 +86,44 @@ func (p *pathFinder) open(pair [2]rdf.Term) (*pairSearch, error) {
 			return s, err
 		}
 	}
-	s.search = kpaths.New(p.Ctx, p.View, s.from, s.to, p.request)
+	if p.testsCanChange() {
+		p.searchUntilSteady(s)
+	} else {
+		s.search = kpaths.New(p.Ctx, p.View, s.from, s.to, p.request)
+	}
 	return s, nil
+}
+
+func (p *pathFinder) testsCanChange() bool {
+	return p.lateEdges && p.request.Via != nil && product.Tree(p.request.Via).HasTests()
+}
+
+// searchUntilSteady gives the pair the paths of a search during which no node gained
+// an edge, since that can overturn a test. A search again costs no look-up.
+func (p *pathFinder) searchUntilSteady(s *pairSearch) {
+	late := true
+	defer p.View.Watch(func(graph.Edge) { late = true })()
+	request := p.request
+	request.Shared = nil
+	for late {
+		late, s.ready = false, nil
+		s.err = kpaths.New(p.Ctx, p.View, s.from, s.to, request).Drain(func(path kpaths.Path) bool {
+			path.Edges = slices.Clone(path.Edges)
+			s.ready = append(s.ready, path)
+			p.Ledger.Charge(int64(64 + 20*len(path.Edges)))
+			return true
+		})
+	}
+}
+
+// hubOn returns the first inner node of a path that is known to be a hub, or the zero Term.
+func (p *pathFinder) hubOn(path []graph.Edge) rdf.Term {
+	for i := 1; i < len(path); i++ {
+		if p.request.Shared.IsHub(path[i].From) {
+			return p.View.Term(path[i].From)
+		}
+	}
+	return rdf.Term{}
 }
 
 // poll takes paths from the search until it has n, and reports whether it is blocked.
@@ -116,10 +154,11 @@ func (p *pathFinder) finishFirst(window []*pairSearch) (more bool, err error) {
 				p.poll(other, pathsAhead)
 			}
 			p.Ledger.Held.Store(int64(s.search.Held()))
-			p.halt = p.View.Wait(p.Ctx)
+			p.halt = s.search.Wait()
 		}
 		for _, path := range s.ready {
 			result.Length, result.Shortest, result.edges = len(path.Edges), path.Shortest && !p.lateEdges, path.Edges
+			result.Cost, result.Hub, result.passed = path.Cost, p.hubOn(path.Edges), path.Passed
 			if found++; p.View.Err() != nil || !p.yield(result) {
 				return false, nil
 			}
@@ -205,7 +244,7 @@ func (p *pathFinder) doubt() string {
 
 func (p *pathFinder) conditions() string {
 	switch r := p.request; {
-	case r.Via != nil || len(r.Avoid) > 0 || !r.FirstOrLast.IsZero():
+	case r.Via != nil || len(r.Avoid) > 0 || !r.FirstOrLast.IsZero() || r.MaxDegree > 0:
 		return " that meets the conditions"
 	case !r.AnyDirection:
 		return " that follows each triple from subject to object"

@@ -1,5 +1,7 @@
 package connect
 
+import "github.com/ldwalk/ldwalk/internal/core/ledger"
+
 // Op is the operator of an expression.
 type Op uint8
 
@@ -35,6 +37,8 @@ const (
 type algebra struct {
 	base       term // of the first operation
 	operations []operation
+	ledger     *ledger.Ledger // may be nil
+	charged    int            // the operations that it has been told of
 }
 
 type operation struct {

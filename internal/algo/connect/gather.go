@@ -4,15 +4,18 @@ import (
 	"context"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
 // closure is a breadth-first reading of all that a set of nodes reaches.
 type closure struct {
 	view      graph.View
+	ledger    *ledger.Ledger
+	backward  bool // it starts from the destinations
 	filter    *graph.Filter
 	excluded  map[graph.ID]bool
-	literals  map[graph.ID]bool // those that are destinations
+	literals  map[graph.ID]bool // those at which it may arrive: the ends of the other side
 	maxLength int32
 
 	nodes   []graph.ID // by number, in the order found
@@ -28,21 +31,27 @@ type closure struct {
 	work    int
 	arcs    []graph.Arc
 	over    bool
+	charged int64
 }
 
 // gather returns a closure that holds every path from a source to a destination.
 // With an error it returns the part that was read.
 func gather(ctx context.Context, view graph.View, r Request, from, to []graph.ID) (*closure, error) {
-	excluded, literals := map[graph.ID]bool{}, map[graph.ID]bool{}
+	excluded := map[graph.ID]bool{}
 	for _, id := range ids(view, r.Avoid) {
 		excluded[id] = true
 	}
-	for _, id := range to {
-		literals[id] = view.Kind(id) == rdf.KindLiteral
-	}
-	open := func(roots []graph.ID, labels graph.Labels) *closure {
+	open := func(backward bool) *closure {
+		roots, others, labels := from, to, r.Labels()
+		if backward {
+			roots, others, labels = to, from, labels.Reversed()
+		}
+		literals := map[graph.ID]bool{}
+		for _, id := range others {
+			literals[id] = view.Kind(id) == rdf.KindLiteral
+		}
 		c := &closure{
-			view: view, filter: graph.NewFilter(view, labels), excluded: excluded, literals: literals,
+			view: view, ledger: r.Ledger, backward: backward, filter: graph.NewFilter(view, labels), excluded: excluded, literals: literals,
 			maxLength: int32(min(r.MaxLength, never)), numbers: map[graph.ID]int32{},
 		}
 		for _, root := range roots {
@@ -53,12 +62,12 @@ func gather(ctx context.Context, view graph.View, r Request, from, to []graph.ID
 		return c
 	}
 	if whole, ok := view.(graph.Whole); ok {
-		return smaller(ctx, whole, open(from, r.Labels()), open(to, r.Labels().Reversed()))
+		return smaller(ctx, whole, open(false), open(true))
 	}
 	// Where every document is trusted, a node can gain edges after it was read.
 	// Reading again costs no look-up for what is in hand.
 	for {
-		c, late := open(from, r.Labels()), false
+		c, late := open(false), false
 		stop := view.Watch(func(e graph.Edge) {
 			_, known := c.numbers[e.From]
 			late = late || known
@@ -68,6 +77,7 @@ func gather(ctx context.Context, view graph.View, r Request, from, to []graph.ID
 		if err != nil || !late {
 			return c, err
 		}
+		c.ledger.Charge(-c.charged)
 	}
 }
 
@@ -79,23 +89,30 @@ func smaller(ctx context.Context, view graph.Whole, forward, backward *closure) 
 		if c.asked == len(c.nodes) {
 			return -1
 		}
-		return c.work + view.Degree(c.nodes[c.asked], c == backward)
+		node := c.nodes[c.asked]
+		if !c.filter.Out.Empty() && !c.filter.In.Empty() {
+			return c.work + view.Degree(node, false) + view.Degree(node, true)
+		}
+		return c.work + view.Degree(node, c.backward)
 	}
 	costs := [2]int{cost(forward), cost(backward)}
 	for turn := 0; ; turn++ {
-		c, side := forward, 0
+		c, other, side := forward, backward, 0
 		if costs[1] < costs[0] {
-			c, side = backward, 1
+			c, other, side = backward, forward, 1
 		}
 		if c.asked == len(c.nodes) {
+			other.ledger.Charge(-other.charged)
 			return c, nil
 		}
 		if turn%1024 == 0 && ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		if v := int32(c.asked); c.within(v) {
+		switch v := int32(c.asked); {
+		case c.endsAt(v):
+		case c.within(v):
 			c.read(v)
-		} else if !c.bounded {
+		case !c.bounded:
 			c.bounded = len(view.Arcs(c.arcs[:0], c.nodes[v], c.filter)) > 0
 		}
 		c.asked++
@@ -118,7 +135,7 @@ func (c *closure) readAll(ctx context.Context) (err error) {
 		for level := c.waiting == 0; c.asked < len(c.nodes) && (level || c.maxLength == 0); c.asked++ {
 			v := int32(c.asked)
 			switch {
-			case c.view.Kind(c.nodes[v]) == rdf.KindLiteral:
+			case c.endsAt(v):
 			case !c.within(v):
 				c.bounded = true
 			case c.view.Need(c.nodes[v], c.filter, graph.Priority(c.depths[v]), c, uint32(v)):
@@ -136,6 +153,11 @@ func (c *closure) readAll(ctx context.Context) (err error) {
 			return nil
 		}
 	}
+}
+
+// endsAt reports whether no path goes on from a node. One can start at a literal, but not pass through it.
+func (c *closure) endsAt(v int32) bool {
+	return (c.depths[v] > 0 || c.filter.In.Empty()) && c.view.Kind(c.nodes[v]) == rdf.KindLiteral
 }
 
 func (c *closure) within(v int32) bool { return c.maxLength == 0 || c.depths[v] < c.maxLength }
@@ -161,18 +183,27 @@ func (c *closure) read(v int32) {
 	c.work += 1 + len(c.arcs)
 	for _, arc := range c.arcs {
 		w, known := c.numbers[arc.To]
+		mayBeLiteral := !known || c.depths[w] == 0
+		if mayBeLiteral && (c.excluded[arc.To] || c.view.Kind(arc.To) == rdf.KindLiteral && !c.literals[arc.To]) {
+			continue
+		}
+		if arc.To == node && arc.Inverse != c.backward {
+			continue // a loop has no direction, and is taken forwards
+		}
 		if !known {
-			if c.excluded[arc.To] || c.view.Kind(arc.To) == rdf.KindLiteral && !c.literals[arc.To] {
-				continue
-			}
 			w = c.add(arc.To, c.depths[v]+1)
 		}
 		edge, joins := graph.Edge{From: node, Arc: arc}, ends{v, w}
-		if arc.Inverse {
-			edge.From, edge.To, edge.Inverse, joins = arc.To, node, false, ends{w, v}
+		if c.backward {
+			edge.From, edge.To, edge.Inverse, joins = arc.To, node, !arc.Inverse, ends{w, v}
 		}
 		c.edges, c.ends = append(c.edges, edge), append(c.ends, joins)
 	}
+	// These allow for what cutting the graph down and ordering it will add.
+	const perNode, perEdge = 80, 56
+	size := perNode*int64(len(c.nodes)) + perEdge*int64(len(c.edges))
+	c.ledger.Charge(size - c.charged)
+	c.charged = size
 }
 
 // numbersOf returns the numbers of those nodes that the closure has, each once.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 )
 
 // MaxExpressions bounds the operations that one solution builds, and its pairs.
@@ -29,9 +30,10 @@ type Pair struct {
 }
 
 // Solve returns an expression for each connected pair. Its error is a
-// [*ComponentError], [ErrTooLarge] or the cause of ctx.
+// [*ComponentError], [ErrTooLarge], ledger.StopMaxMemory or the cause of ctx.
 func (g *Subgraph) Solve(ctx context.Context) (*Solution, error) {
 	a := newAlgebra(len(g.Edges))
+	a.ledger = g.ledger
 	entries, err := g.sequence(ctx, a)
 	if err != nil {
 		return nil, err
@@ -55,6 +57,13 @@ func (g *Subgraph) Solve(ctx context.Context) (*Solution, error) {
 func (a *algebra) check(ctx context.Context) error {
 	if len(a.operations) > MaxExpressions {
 		return ErrTooLarge
+	}
+	const perOperation = 100 // with the expression that it becomes
+	a.ledger.Charge(perOperation * int64(len(a.operations)-a.charged))
+	a.charged = len(a.operations)
+	// ctx may have been freed from its run, to describe what was read before a bound.
+	if l := a.ledger; l != nil && l.MaxMemory > 0 && l.Memory() > l.MaxMemory {
+		return ledger.StopMaxMemory
 	}
 	return context.Cause(ctx)
 }
@@ -177,6 +186,8 @@ func prefixSolve(ctx context.Context, a *algebra, entries []entry, nodes int, so
 			for _, tail := range tails[exit] {
 				answers = append(answers, entry{source, tail.to, a.seq(p.paths[reached], tail.paths)})
 			}
+			const perPair = 48
+			a.ledger.Charge(perPair * int64(len(tails[exit])))
 			if len(answers) > MaxExpressions {
 				return nil, ErrTooLarge
 			}

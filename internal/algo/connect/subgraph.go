@@ -18,30 +18,39 @@ import (
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
-// Request narrows the graph. Paths follow its triples from subject to object.
+// Request says which paths count. The zero Request takes all that follow triples
+// from subject to object.
 type Request struct {
-	Predicates []rdf.Term // if any, the only ones to follow
-	Avoid      []rdf.Term // nodes and predicates to leave out
-	MaxLength  int        // if above 0, keep only the edges on paths this short
+	Predicates   []rdf.Term     // if any, the only ones to follow
+	Avoid        []rdf.Term     // nodes and predicates to leave out
+	MaxLength    int            // if above 0, keep only the edges on paths this short
+	AnyDirection bool           // a step may also run against its triple
+	Ledger       *ledger.Ledger // is charged for memory; may be nil
 }
 
 // Labels returns the labels to open the view with.
 func (r Request) Labels() graph.Labels {
-	if len(r.Predicates) == 0 {
-		return graph.Labels{Out: graph.Set[rdf.Term]{Members: r.Avoid, Except: true}}
+	labels := graph.Labels{Out: graph.Set[rdf.Term]{Members: r.Avoid, Except: true}}
+	if len(r.Predicates) > 0 {
+		kept := slices.DeleteFunc(slices.Clone(r.Predicates), func(p rdf.Term) bool { return slices.Contains(r.Avoid, p) })
+		labels.Out = graph.Set[rdf.Term]{Members: kept}
 	}
-	kept := slices.DeleteFunc(slices.Clone(r.Predicates), func(p rdf.Term) bool { return slices.Contains(r.Avoid, p) })
-	return graph.Labels{Out: graph.Set[rdf.Term]{Members: kept}}
+	if r.AnyDirection {
+		labels.In = labels.Out
+	}
+	return labels
 }
 
 // Subgraph is the part of a graph that lies on paths from sources to destinations.
 type Subgraph struct {
-	// Edges are its triples, none of them inverse.
+	// Edges are its triples. Under AnyDirection one comes for each way that it can be
+	// taken, and otherwise none is inverse.
 	Edges []graph.Edge
 	// Stop is nil if nothing was left out. Otherwise it is the bound that ended
 	// the reading, or ledger.StopMaxLength if longer paths may exist.
 	Stop error
 
+	ledger       *ledger.Ledger
 	nodes        []graph.ID // by number
 	ends         []ends     // of each edge
 	sources      []int32    // in the order given, each once
@@ -63,7 +72,7 @@ func Between(ctx context.Context, view graph.View, from, to []graph.ID, r Reques
 	if err := view.Err(); err != nil {
 		return nil, err
 	}
-	g := &Subgraph{Edges: found.edges, Stop: err, nodes: found.nodes, ends: found.ends}
+	g := &Subgraph{Edges: found.edges, Stop: err, ledger: r.Ledger, nodes: found.nodes, ends: found.ends}
 	g.sources, g.destinations = found.numbersOf(from), found.numbersOf(to)
 	if dropped := g.cut(r.MaxLength); g.Stop == nil && (dropped || found.bounded) {
 		g.Stop = ledger.StopMaxLength

@@ -85,8 +85,8 @@ func (m *byLength) next() (Path, Status) {
 			return Path{}, Blocked
 		case l.web.changed():
 			m.restart()
-		default:
-			l.openNext(m.maxLength, !m.sweep.enough)
+		case !l.advance(m.maxLength, !m.sweep.enough):
+			return Path{}, Blocked
 		}
 	}
 	return Path{}, Done
@@ -147,7 +147,7 @@ func (m *byLength) due(beforeLookUp bool) bool {
 	}
 	fresh, left := l.meetings-last.meetings, m.progress.left
 	if beforeLookUp {
-		return fresh > last.meetings/8 || l.web != nil && last.limit < min(l.horizon(), m.maxLength)
+		return fresh > last.meetings/8 || fresh > 0 && !l.level.open && l.joins.seen > proven || l.web != nil && last.limit < min(l.horizon(), m.maxLength)
 	}
 	return m.query.whole != nil && left <= maxEarly && fresh >= max(left, last.meetings) && 4*l.unswept >= last.cost
 }
@@ -167,7 +167,7 @@ func (m *byLength) startSweep() {
 	l, p, proven := m.levels, m.progress, m.levels.proven()
 	complete := min(proven, m.maxLength)
 	m.sweep = sweep{limit: complete, complete: complete, meetings: l.meetings, began: p.work}
-	if l.level.open && m.seen.len() < maxEarly || l.web != nil || p.phase == halted {
+	if (l.level.open || l.joins.seen > proven) && m.seen.len() < maxEarly || l.web != nil || p.phase == halted {
 		m.sweep.limit = min(max(proven, l.horizon()), m.maxLength)
 	}
 	p.listing, l.unswept = true, 0

@@ -62,7 +62,7 @@ func (c *corridor) build(x *explored, targets []int32, severalStates bool, unmet
 		for e := x.vertices[c.places[p].vertex].firstIn; e != 0; e = x.edges[e].nextIn {
 			work++
 			from := &x.vertices[x.edges[e].from]
-			if x.edges[e].hint && from.read || min(from.depth[forward], unmet)+distance > length {
+			if x.edges[e].hint && from.read || from.excluded || min(from.depth[forward], unmet)+distance > length {
 				continue
 			}
 			if from.place == 0 {
@@ -104,8 +104,18 @@ func (c *corridor) triple(x *explored, l link) triple {
 	return triple{from, e.predicate, to}
 }
 
-func (t triple) compare(u triple) int {
-	return cmp.Or(cmp.Compare(t.subject, u.subject), cmp.Compare(t.object, u.object), cmp.Compare(t.predicate, u.predicate))
+// compareSteps puts together the links from one node that stand for one triple. The
+// IDs of a remote view follow the order of its responses, which a replay need not
+// keep, so there the order does not rest on them.
+func (c *corridor) compareSteps(q *query, x *explored, a, b link) int {
+	s, t := c.triple(x, a), c.triple(x, b)
+	if q.whole != nil || s == t {
+		return cmp.Or(cmp.Compare(s.subject, t.subject), cmp.Compare(s.object, t.object), cmp.Compare(s.predicate, t.predicate))
+	}
+	if order := cmp.Compare(c.places[a.to].home, c.places[b.to].home); order != 0 {
+		return order
+	}
+	return cmp.Or(q.compareTerms(s.predicate, t.predicate), q.compareTerms(s.subject, t.subject))
 }
 
 // spell appends the edges of a run to path, and reports whether any is a hint.

@@ -81,7 +81,7 @@ func (d *descent) push(step span) {
 	d.progress.work += int(f.choices.end - start)
 	if mixed {
 		slices.SortFunc(d.choices[start:], func(a, b link) int {
-			return cmp.Or(d.triple(a).compare(d.triple(b)), cmp.Compare(a.to, b.to), cmp.Compare(a.edge, b.edge))
+			return cmp.Or(d.corridor.compareSteps(d.query, d.graph, a, b), cmp.Compare(a.to, b.to), cmp.Compare(a.edge, b.edge))
 		})
 	}
 	d.corridor.visits[f.home]++

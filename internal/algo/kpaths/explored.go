@@ -19,13 +19,14 @@ const never = math.MaxInt32 / 2
 // vertex is a node in a state of the route. Vertices and edges are named by
 // their index, and index 0 of each is none.
 type vertex struct {
-	node    graph.ID
-	state   int32
-	depth   [2]int32 // by side, the steps from its end of the search, or never
-	firstIn int32    // the last edge found that arrives here
-	place   int32    // in the corridor, or 0
-	read    bool     // its own arcs are among the edges
-	asked   bool     // its own arcs were asked for, to confirm a hint
+	node     graph.ID
+	state    int32
+	depth    [2]int32 // by side, the steps from its end of the search, or never
+	firstIn  int32    // the last edge found that arrives here
+	place    int32    // in the corridor, or 0
+	read     bool     // its own arcs are among the edges
+	excluded bool     // no path may have it
+	asked    bool     // its own arcs were asked for, to confirm a hint
 }
 
 // edge runs the way that paths do, whichever side found it.
@@ -35,7 +36,7 @@ type edge struct {
 	predicate graph.ID
 	origin    graph.Origin
 	inverse   bool
-	hint      bool // found from its far end; void once from is read
+	hint      bool // found from its far end or by a join; void once from is read
 }
 
 // explored is the part of graph × route that has been seen.
@@ -116,6 +117,16 @@ func (x *explored) link(e edge, to int32) {
 	e.nextIn = x.vertices[to].firstIn
 	x.vertices[to].firstIn = int32(len(x.edges))
 	x.edges = append(x.edges, e)
+}
+
+// linkArc adds the edge for an arc that a side has followed from v to w.
+func (x *explored) linkArc(side int, v int32, arc graph.Arc, w int32) {
+	switch {
+	case side == forward:
+		x.link(edge{from: v, predicate: arc.Predicate, origin: arc.Origin, inverse: arc.Inverse}, w)
+	case !x.vertices[w].read:
+		x.link(edge{from: w, predicate: arc.Predicate, origin: arc.Origin, inverse: !arc.Inverse, hint: true}, v)
+	}
 }
 
 // nodesOf returns the node of each vertex.

@@ -1,8 +1,6 @@
 package kpaths
 
-import (
-	"github.com/ldwalk/ldwalk/internal/core/graph"
-)
+import "github.com/ldwalk/ldwalk/internal/core/graph"
 
 // levels is a breadth-first search from both ends, a whole level at a time.
 type levels struct {
@@ -16,6 +14,7 @@ type levels struct {
 	targets []int32
 	sides   [2]side
 	level   level
+	joins   joins
 	trusted bool // the backward side proves lengths
 
 	meetings int // the edges that led from one side to the other
@@ -59,7 +58,8 @@ func (l *levels) close() {
 }
 
 func (l *levels) size() int64 {
-	return l.graph.size() + sizeOf(l.sides[forward].frontier) + sizeOf(l.sides[backward].frontier) + sizeOf(l.arcs) + l.web.size()
+	return l.graph.size() + sizeOf(l.sides[forward].frontier) + sizeOf(l.sides[backward].frontier) + sizeOf(l.arcs) +
+		l.web.size() + mapEntry*int64(len(l.joins.added))
 }
 
 // start puts both ends in an empty graph.
@@ -116,13 +116,15 @@ func (l *levels) proven() int32 {
 	case l.closed(forward) || l.trusted && l.closed(backward):
 		return never
 	case l.trusted:
-		return l.sides[forward].depth + l.sides[backward].depth
+		return max(l.sides[forward].depth+l.sides[backward].depth, l.joins.proven)
 	}
 	return l.sides[forward].depth
 }
 
 // horizon returns the greatest length at which the two sides can have met.
-func (l *levels) horizon() int32 { return l.sides[forward].depth + l.sides[backward].depth + 1 }
+func (l *levels) horizon() int32 {
+	return max(l.sides[forward].depth+l.sides[backward].depth+1, l.joins.seen)
+}
 
 // assume is told that a result rests on there being no other path up to a length.
 // It leaves a note if the forward side alone has not shown that.
@@ -132,17 +134,29 @@ func (l *levels) assume(length int32) {
 	}
 }
 
-// openNext opens a level of the side that costs less. wantHints is false once the
+// advance opens a level of the side that costs less, or has a server join the two.
+// It returns false if it must wait to know which. wantHints is false once the
 // backward side has led to enough paths.
-func (l *levels) openNext(maxLength int32, wantHints bool) {
-	side := l.cheaper(wantHints && l.horizon() <= maxLength)
-	if l.query.ReadAhead != nil {
-		free, ok := l.sideInHand(side)
-		if l.announce(!ok && l.horizon() < maxLength); ok {
-			side = free
+func (l *levels) advance(maxLength int32, wantHints bool) bool {
+	q, side, free := l.query, l.cheaper(wantHints && l.horizon() <= maxLength), false
+	if q.ReadAhead != nil {
+		side, free = l.sideInHand(side)
+	}
+	if !free && l.web == nil && q.whole == nil && q.Shared.matcher != nil {
+		var next plan
+		if next, side = l.weigh(side); next == joinSides {
+			l.join()
+		}
+		if next != readSide {
+			return next == joinSides
 		}
 	}
+	if q.ReadAhead != nil {
+		l.announce(!free && l.horizon() < maxLength)
+	}
+	l.joins.steps, l.joins.tries = 0, 0
 	l.openLevel(side)
+	return true
 }
 
 func (l *levels) cheaper(wantHints bool) int {
@@ -245,9 +259,8 @@ func (l *levels) expand(side int, v, depth int32) {
 	l.graph.reserve(len(l.arcs))
 	l.unswept += 1 + len(l.arcs)
 	l.progress.work += 1 + len(l.arcs)
-	loops := q.Mode == Trail || q.Mode == Walk || node == q.from && node == q.to
 	for _, arc := range l.arcs {
-		if arc.To == l.query.barred[side] || arc.To == node && !loops || q.avoid != nil && q.avoid[arc.To] {
+		if !q.mayStep(side, node, arc.To) {
 			continue
 		}
 		for _, m := range exits.moves {
@@ -262,12 +275,8 @@ func (l *levels) expand(side int, v, depth int32) {
 				}
 				w = l.graph.add(slot, arc.To, m.to)
 			}
-			switch far := &l.graph.vertices[w]; {
-			case known, side == backward && far.read:
-			case side == forward:
-				l.graph.link(edge{from: v, predicate: arc.Predicate, origin: arc.Origin, inverse: arc.Inverse}, w)
-			default:
-				l.graph.link(edge{from: w, predicate: arc.Predicate, origin: arc.Origin, inverse: !arc.Inverse, hint: true}, v)
+			if !known && (side == forward || l.joins.added == nil || !l.joins.added[joined{w, v, arc.Predicate, !arc.Inverse}]) {
+				l.graph.linkArc(side, v, arc, w)
 			}
 			if l.graph.vertices[w].depth[1-side] != never {
 				l.meetings++

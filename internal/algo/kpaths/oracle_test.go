@@ -1,8 +1,10 @@
 package kpaths_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"regexp"
 	"slices"
@@ -38,6 +40,10 @@ type problem struct {
 	from, to rdf.Term
 	request  kpaths.Request
 	language string
+	// testsHold says whether the nodes of a path pass the tests of Via, if it has any.
+	testsHold func(nodes []rdf.Term) bool
+	// costs has that of each path that brute force last found, under Specific.
+	costs map[string]float64
 }
 
 func (p problem) String() string {
@@ -143,7 +149,12 @@ func (p problem) bruteForce(mirrored func(rdf.Triple) bool) (paths []string) {
 			return
 		}
 		if at == p.to && matches(steps) {
-			paths = append(paths, show(p.from, steps))
+			if cost, ok := p.costOf(steps, mirrored); ok {
+				paths = append(paths, show(p.from, steps))
+				if p.costs != nil {
+					p.costs[show(p.from, steps)] = cost
+				}
+			}
 		}
 		if len(steps) > 0 && (at.Kind() == rdf.KindLiteral || len(steps) == q.MaxLength || q.Mode == kpaths.Simple && at == p.from) {
 			return
@@ -165,11 +176,11 @@ func (p problem) bruteForce(mirrored func(rdf.Triple) bool) (paths []string) {
 		}
 	}
 	extend(p.from, nil)
-	slices.SortFunc(paths, func(a, b string) int { return 2*(length(a)-length(b)) + strings.Compare(a, b) })
+	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(cmp.Compare(p.rank(a), p.rank(b)), strings.Compare(a, b)) })
 	paths = slices.Compact(paths)
 	if q.AllShortest && len(paths) > 0 {
-		least := length(paths[0])
-		paths = slices.DeleteFunc(paths, func(path string) bool { return length(path) > least })
+		least := p.rank(paths[0])
+		paths = slices.DeleteFunc(paths, func(path string) bool { return p.rank(path) > least })
 	}
 	return paths
 }
@@ -195,6 +206,9 @@ func (p problem) drain(t testing.TB, view graph.View, s *kpaths.Search) (o outco
 			t.Fatalf("%v: the route does not allow %v", p, steps)
 		}
 		o.paths = append(o.paths, show(p.from, steps))
+		if want, ok := p.costs[show(p.from, steps)]; ok && math.Abs(path.Cost-want) > 1e-5 {
+			t.Fatalf("%v: %v costs %v, not %v", p, steps, want, path.Cost)
+		}
 		if !path.Shortest {
 			o.unproven = append(o.unproven, show(p.from, steps))
 		}
@@ -216,7 +230,7 @@ func (p problem) checkSound(t *testing.T, got outcome, want []string) {
 			t.Fatalf("%v: %q is no path, or comes twice\n got %q\nwant %q", p, path, got.paths, want)
 		}
 		for _, shorter := range want {
-			if length(shorter) < length(path) && !slices.Contains(got.paths[:i], shorter) && !slices.Contains(got.unproven, path) {
+			if p.rank(shorter) < p.rank(path) && !slices.Contains(got.paths[:i], shorter) && !slices.Contains(got.unproven, path) {
 				t.Fatalf("%v: %q claims to be next, but %q is shorter", p, path, shorter)
 			}
 		}
@@ -235,7 +249,8 @@ func (p problem) check(t *testing.T, got outcome, want []string) {
 	} else if p.request.MaxLength > 0 && (!p.request.AllShortest || count == 0) {
 		further := p
 		further.request.MaxLength++
-		if p.request.Via == nil && !p.request.AnyDirection && len(further.bruteForce(never)) > count {
+		further.costs = nil
+		if p.request.Via == nil && !p.request.AnyDirection && len(further.bruteForce(always)) > count {
 			stop = ledger.StopMaxLength
 		}
 	}

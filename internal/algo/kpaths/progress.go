@@ -22,10 +22,11 @@ const (
 // progress is what all the parts of a search report to: its phase, and what it has
 // used of its bounds on paths, work and memory.
 type progress struct {
-	ctx    context.Context
-	view   graph.View
-	ledger *ledger.Ledger
-	method method
+	ctx     context.Context
+	view    graph.View
+	ledger  *ledger.Ledger
+	method  method
+	private *Shared // if it serves this search alone, and so ends with it
 
 	phase phase
 	err   error // why it halted or finished
@@ -111,5 +112,8 @@ func (p *progress) finish(err error) {
 		p.phase, p.err = finished, cmp.Or(p.view.Err(), p.err, err)
 		p.method.close()
 		p.charge(0)
+		if p.private != nil {
+			p.private.Close()
+		}
 	}
 }

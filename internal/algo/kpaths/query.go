@@ -50,7 +50,16 @@ func (q *query) nodesOnce() bool { return q.Mode == Acyclic || q.Mode == Simple 
 // onlyEmptyPath reports whether the mode allows no path but that of no steps.
 func (q *query) onlyEmptyPath() bool { return q.Mode == Acyclic && q.from == q.to }
 
+// mayStep reports whether a side can go from a node to another, whatever the label.
+func (q *query) mayStep(side int, from, to graph.ID) bool {
+	return to != q.barred[side] && (to != from || !q.nodesOnce() || from == q.from && from == q.to) && (q.avoid == nil || !q.avoid[to])
+}
+
 func (q *query) isLiteral(node graph.ID) bool { return q.view.Kind(node) == rdf.KindLiteral }
+
+func (q *query) compareTerms(a, b graph.ID) int {
+	return cmp.Compare(q.view.Term(a).Key(), q.view.Term(b).Key())
+}
 
 // endAvoided reports whether there is no path because one of its ends is to be left out.
 func (q *query) endAvoided() bool { return q.avoid[q.from] || q.avoid[q.to] }

@@ -12,7 +12,7 @@ type ReadAhead interface {
 	Expect(f *graph.Filter, nodes []graph.ID)
 }
 
-// sideInHand returns a side whose next level needs no request, the preferred one if both.
+// sideInHand returns a side whose next level needs no request, or else the preferred one.
 func (l *levels) sideInHand(preferred int) (side int, ok bool) {
 	inHand := func(side int) bool {
 		for _, v := range l.sides[side].frontier {
@@ -22,10 +22,12 @@ func (l *levels) sideInHand(preferred int) (side int, ok bool) {
 		}
 		return true
 	}
-	if inHand(preferred) {
-		return preferred, true
+	for _, side := range [...]int{preferred, 1 - preferred} {
+		if inHand(side) {
+			return side, true
+		}
 	}
-	return 1 - preferred, inHand(1 - preferred)
+	return preferred, false
 }
 
 // announce tells the sources that read ahead of both frontiers, or takes them back.

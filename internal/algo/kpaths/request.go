@@ -7,6 +7,11 @@
 // the ones that lead to the target, are the corridor, and a depth-first walk
 // through it lists the paths of one length after another on one shared stack.
 //
+// That is the method [byLength]. At an endpoint it probes a frontier before it reads
+// it, and has the server join two that hold hubs. Where nodes matter, by their degrees
+// or by tests, [byCost] takes its place: Dijkstra's algorithm from both ends, and A*
+// through the corridor. [onePath] is a short cut for the commonest local question.
+//
 // On the Web an edge counts only if the node that it leaves has it. What the
 // backward side reads there is a hint, confirmed before a path uses it, and a
 // length is proven by the forward side. The one exception is a search that has
@@ -67,6 +72,15 @@ func ParseMode(name string) (Mode, error) {
 	return Mode(i), nil
 }
 
+// Rank is the order in which paths come.
+type Rank uint8
+
+// The ranks.
+const (
+	Length   Rank = iota // by their steps
+	Specific             // by their steps, plus log2 of each inner node's degree up to 10,000
+)
+
 // Request says which paths are wanted. The zero Request asks for every trail
 // that follows triples from subject to object.
 type Request struct {
@@ -77,11 +91,14 @@ type Request struct {
 	AllShortest  bool                 // only the paths of the least length
 	FirstOrLast  rdf.Term             // if set, the predicate of the first step or the last
 	Avoid        []rdf.Term           // nodes and predicates that no path may have
+	Rank         Rank                 // their order, which AllShortest goes by too
+	MaxDegree    int                  // of an inner node; 0 for no limit
 	MaxLength    int                  // 0 for no limit
 	MaxWork      int                  // see DefaultMaxWork; 0 for that, negative for no limit
 	AnyOrder     bool                 // do not hold a path until it is proven shortest
 	Ledger       *ledger.Ledger       // takes the search's notes and is charged for its memory; may be nil
 	Scratch      *Scratch             // saves allocations over many searches; may be nil
+	Shared       *Shared              // lets many searches ask about a node once; may be nil
 	ReadAhead    ReadAhead            // for a view of files and endpoints alone; may be nil
 }
 
@@ -91,11 +108,19 @@ type Request struct {
 const DefaultMaxWork = 100_000_000
 
 // Labels returns the labels to open the view with: those that a path can have,
-// and their reverses for the backward side.
+// and their reverses for the backward side; those of its tests; and all, to count degrees.
 func (r Request) Labels() graph.Labels {
-	labels := r.route().labels()
-	return labels.Union(labels.Reversed())
+	if r.needsDegrees() {
+		return graph.AllLabels()
+	}
+	rt := r.route()
+	return rt.labels().Union(rt.labels().Reversed()).Union(rt.testLabels())
 }
 
-// StepsBackwards reports whether a path can have a step against its triple.
-func (r Request) StepsBackwards() bool { return !r.route().labels().In.Empty() }
+func (r Request) needsDegrees() bool { return r.Rank == Specific || r.MaxDegree > 0 }
+
+// StepsBackwards reports whether a path, or a test on it, can have a step against its triple.
+func (r Request) StepsBackwards() bool {
+	rt := r.route()
+	return !rt.labels().Union(rt.testLabels()).In.Empty()
+}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -13,6 +14,13 @@ import (
 type route struct {
 	accepting []bool // by state
 	rules     []rule
+	tests     []testRule
+}
+
+// testRule is a move of no length.
+type testRule struct {
+	from, to int32
+	test     automaton.Test
 }
 
 type rule struct {
@@ -43,6 +51,9 @@ func (r Request) route() route {
 func routeOf(a *automaton.Automaton) (rt route) {
 	for from, state := range a.States() {
 		rt.accepting = append(rt.accepting, state.Accepting)
+		for _, t := range state.Tests {
+			rt.tests = append(rt.tests, testRule{int32(from), int32(t.To), t})
+		}
 		for _, t := range state.Transitions {
 			labels := graph.Labels{Out: graph.Set[rdf.Term]{Members: t.Predicates, Except: t.Negated}}
 			if t.Inverse {
@@ -70,6 +81,28 @@ func (rt route) labels() (all graph.Labels) {
 	return all
 }
 
+func hasTests(a *automaton.Automaton) bool { return product.Tree(a).HasTests() }
+
+func (rt route) testLabels() (all graph.Labels) {
+	for _, t := range rt.tests {
+		all = all.Union(product.Labels(t.test.Path))
+	}
+	return all
+}
+
+// bindTests returns the tests that leave each state, in the IDs of a view.
+func (rt route) bindTests(names graph.Names) [][]product.Check {
+	checks, bound := make([][]product.Check, len(rt.accepting)), map[automaton.Test]*product.Test{}
+	for _, t := range rt.tests {
+		key := automaton.Test{Path: t.test.Path, Term: t.test.Term}
+		if bound[key] == nil {
+			bound[key] = product.BindTest(names, key)
+		}
+		checks[t.from] = append(checks[t.from], product.Check{Test: bound[key], Negated: t.test.Negated, To: int(t.to)})
+	}
+	return checks
+}
+
 // narrow returns the labels whose predicate is in keep.
 func narrow(labels graph.Labels, keep graph.Set[rdf.Term]) graph.Labels {
 	not := func(s graph.Set[rdf.Term]) graph.Set[rdf.Term] {
@@ -93,14 +126,14 @@ func (rt route) firstOrLast(predicate rdf.Term) route {
 	const start, began, owing, ended, phases = 0, 1, 2, 3, 4
 	only := graph.Set[rdf.Term]{Members: []rdf.Term{predicate}}
 	others := graph.Set[rdf.Term]{Members: only.Members, Except: true}
-	product := route{accepting: make([]bool, phases*len(rt.accepting))}
+	both := route{accepting: make([]bool, phases*len(rt.accepting))}
 	for state, accepts := range rt.accepting {
-		product.accepting[phases*state+began] = accepts
-		product.accepting[phases*state+ended] = accepts
+		both.accepting[phases*state+began] = accepts
+		both.accepting[phases*state+ended] = accepts
 	}
 	for _, r := range rt.rules {
 		add := func(from, to int32, labels graph.Labels) {
-			product.rules = append(product.rules, rule{phases*r.from + from, phases*r.to + to, labels})
+			both.rules = append(both.rules, rule{phases*r.from + from, phases*r.to + to, labels})
 		}
 		add(start, began, narrow(r.labels, only))
 		add(start, owing, narrow(r.labels, others))
@@ -108,7 +141,12 @@ func (rt route) firstOrLast(predicate rdf.Term) route {
 		add(owing, owing, r.labels)
 		add(owing, ended, narrow(r.labels, only))
 	}
-	return product
+	for _, t := range rt.tests {
+		for phase := range int32(phases) {
+			both.tests = append(both.tests, testRule{phases*t.from + phase, phases*t.to + phase, t.test})
+		}
+	}
+	return both
 }
 
 // trimmed returns the route without the rules that no accepted path uses, so
@@ -121,19 +159,24 @@ func (rt route) trimmed() route {
 	reached := make([]bool, len(rt.accepting))
 	reached[0] = true
 	useful := slices.Clone(rt.accepting)
+	moves := slices.Clone(rt.rules)
+	for _, t := range rt.tests {
+		moves = append(moves, rule{from: t.from, to: t.to})
+	}
 	for changed := true; changed; {
 		changed = false
-		for i, r := range rt.rules {
+		for i, r := range moves {
 			if reached[r.from] && !reached[r.to] {
 				reached[r.to], changed = true, true
 			}
 			// In reverse, so that a long sequence takes one round and not one a state.
-			if back := rt.rules[len(rt.rules)-1-i]; useful[back.to] && !useful[back.from] {
+			if back := moves[len(moves)-1-i]; useful[back.to] && !useful[back.from] {
 				useful[back.from], changed = true, true
 			}
 		}
 	}
 	rt.rules = slices.DeleteFunc(rt.rules, func(r rule) bool { return !reached[r.from] || !useful[r.to] })
+	rt.tests = slices.DeleteFunc(rt.tests, func(t testRule) bool { return !reached[t.from] || !useful[t.to] })
 	for state := range rt.accepting {
 		rt.accepting[state] = rt.accepting[state] && reached[state]
 	}

@@ -3,6 +3,7 @@ package kpaths
 import (
 	"context"
 
+	"github.com/ldwalk/ldwalk/internal/algo/astar"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 )
 
@@ -11,8 +12,12 @@ type Path struct {
 	// Edges are valid until the next call of Next. The path from a node to
 	// itself may have none.
 	Edges []graph.Edge
-	// Shortest says that every shorter path has been handed out.
+	// Shortest says that every shorter path, or under Specific every cheaper one, has been handed out.
 	Shortest bool
+	// Cost is what the paths are ranked by, to six decimals. It is set only under Specific.
+	Cost float64
+	// Passed are the tests of the route that it has passed.
+	Passed []astar.Passed
 }
 
 // Status is what came of a call of [Search.Next].
@@ -26,10 +31,12 @@ const (
 )
 
 // Search is one search in progress. It is for use on the view's goroutine, and
-// waits for no look-up, so any number can take turns on one view.
+// waits for no look-up, so any number can take turns on one view. It does wait for
+// the counts and joins that it asks of a server.
 type Search struct {
 	progress progress
 	method   method
+	shared   *Shared // nil if it needs none
 }
 
 // method is a way to find the paths of a query.
@@ -49,9 +56,17 @@ type method interface {
 func New(ctx context.Context, view graph.View, from, to graph.ID, r Request) *Search {
 	q, s := newQuery(view, from, to, r), &Search{}
 	s.progress = newProgress(ctx, q)
-	if q.wantsOnePath() {
+	nodesMatter := r.needsDegrees() || len(q.route.tests) > 0
+	if q.Shared == nil && (nodesMatter || q.whole == nil) {
+		q.Shared = NewShared(ctx, view, r)
+		s.progress.private = q.Shared
+	}
+	switch s.shared = q.Shared; {
+	case nodesMatter:
+		s.method = newByCost(q, &s.progress)
+	case q.wantsOnePath():
 		s.method = &onePath{query: q, progress: &s.progress}
-	} else {
+	default:
 		s.method = newByLength(q, &s.progress)
 	}
 	s.progress.method = s.method
@@ -61,6 +76,15 @@ func New(ctx context.Context, view graph.View, from, to graph.ID, r Request) *Se
 // Next returns the next path, or says why it cannot.
 func (s *Search) Next() (Path, Status) {
 	path, status := s.method.next()
+	for status == Blocked && s.progress.private != nil { // no other search can add to its probes
+		sent, err := s.shared.sendProbes()
+		if err != nil {
+			s.Halt(err)
+		} else if !sent {
+			break
+		}
+		path, status = s.method.next()
+	}
 	if status == Found && !s.progress.count() {
 		return Path{}, Done
 	}
@@ -84,8 +108,16 @@ func (s *Search) Close() { s.progress.finish(nil) }
 // or the view's error.
 func (s *Search) Err() error { return s.progress.err }
 
-// Wait is the view's Wait.
-func (s *Search) Wait() error { return s.progress.view.Wait(s.progress.ctx) }
+// Wait is the view's Wait, but first sends the probes that [Shared] holds. A search
+// whose request has no Shared can do with the view's.
+func (s *Search) Wait() error {
+	if s.shared != nil {
+		if sent, err := s.shared.sendProbes(); sent {
+			return err
+		}
+	}
+	return s.progress.view.Wait(s.progress.ctx)
+}
 
 // Drain runs the search to its end, or until yield returns false, for a caller
 // that has the view to itself. It returns what Err does.

@@ -19,18 +19,20 @@ func half(t rdf.Triple) bool { return (name(t.Subject)[0]+name(t.Object)[0])%2 =
 
 func hasFallback(t rdf.Term) bool { return strings.Contains(t.Value(), ".example/") }
 
+var slowSources = []struct {
+	name      string
+	mirrored  func(rdf.Triple) bool
+	symmetric func(rdf.Term) bool
+}{
+	{"endpoints", always[rdf.Triple], always[rdf.Term]},
+	{"documents", always[rdf.Triple], never[rdf.Term]},
+	{"half the incoming links", half, never[rdf.Term]},
+	{"no incoming links", never[rdf.Triple], never[rdf.Term]},
+	{"fallback", always[rdf.Triple], hasFallback},
+}
+
 func TestSlowSourcesMatchBruteForce(t *testing.T) {
-	for _, c := range []struct {
-		name      string
-		mirrored  func(rdf.Triple) bool
-		symmetric func(rdf.Term) bool
-	}{
-		{"endpoints", always[rdf.Triple], always[rdf.Term]},
-		{"documents", always[rdf.Triple], never[rdf.Term]},
-		{"half the incoming links", half, never[rdf.Term]},
-		{"no incoming links", never[rdf.Triple], never[rdf.Term]},
-		{"fallback", always[rdf.Triple], hasFallback},
-	} {
+	for _, c := range slowSources {
 		t.Run(c.name, func(t *testing.T) {
 			for seed := range rounds {
 				p := randomProblem(seed, oneSite)
