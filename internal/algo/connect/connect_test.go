@@ -163,8 +163,13 @@ func walks(data []rdf.Triple, r query, n int) (found []string, edges map[rdf.Tri
 		}
 		for _, t := range data {
 			allowed := !slices.Contains(r.Avoid, t.Predicate) && (r.Predicates == nil || slices.Contains(r.Predicates, t.Predicate))
-			if t.Subject == at && allowed && len(path) < n {
+			if !allowed || len(path) == n || len(path) > 0 && at.Kind() == rdf.KindLiteral {
+				continue
+			}
+			if t.Subject == at {
 				extend(from, t.Object, append(path, t))
+			} else if t.Object == at && r.AnyDirection {
+				extend(from, t.Subject, append(path, reversed(t)))
 			}
 		}
 	}
@@ -175,6 +180,11 @@ func walks(data []rdf.Triple, r query, n int) (found []string, edges map[rdf.Tri
 	}
 	slices.Sort(found)
 	return found, edges
+}
+
+// reversed stands for a step against a triple.
+func reversed(t rdf.Triple) rdf.Triple {
+	return rdf.Triple{Subject: t.Object, Predicate: rdf.IRI("^" + t.Predicate.Value()), Object: t.Subject}
 }
 
 func randomQuery(seed int) ([]rdf.Triple, query) {
@@ -201,6 +211,11 @@ func randomQuery(seed int) ([]rdf.Triple, query) {
 		r.Avoid = append(nodes(1), rdf.IRI("r"))
 	case 2:
 		r.To = append(r.To, rdf.Literal("text"))
+	case 3:
+		r.From = append(r.From, rdf.Literal("text"))
+	}
+	if r.AnyDirection = seed%3 == 0; r.AnyDirection {
+		data = data[:min(len(data), 6)] // the walks are many more
 	}
 	return data, r
 }
@@ -214,6 +229,9 @@ func views(t *testing.T, data []rdf.Triple, r query) []graph.View {
 }
 
 func tripleOf(names graph.Names, e graph.Edge) rdf.Triple {
+	if e.Inverse {
+		return reversed(rdf.Triple{Subject: names.Term(e.To), Predicate: names.Term(e.Predicate), Object: names.Term(e.From)})
+	}
 	return rdf.Triple{Subject: names.Term(e.From), Predicate: names.Term(e.Predicate), Object: names.Term(e.To)}
 }
 
@@ -295,6 +313,19 @@ func TestOnlyTheSmallerSideOfALocalGraphIsRead(t *testing.T) {
 	c, err := gather(t.Context(), view, r.Request, ids(view, r.From), ids(view, r.To))
 	if err != nil || len(c.edges) != 10 {
 		t.Errorf("read %d edges, want the 10 above the leaf; error %v", len(c.edges), err)
+	}
+}
+
+func TestSolvingStopsAtTheBoundOnMemory(t *testing.T) {
+	book := &ledger.Ledger{MaxMemory: 1 << 20}
+	clique := numbered(50, func(int) []int { return rand.New(rand.NewPCG(1, 1)).Perm(50) })
+	r := query{From: iris("0"), To: iris("1"), Request: Request{Ledger: book}}
+	g, err := r.between(t.Context(), local.FromTriples("", clique).View())
+	if err != nil || book.Memory() < int64(20*len(clique)) || book.Memory() > book.MaxMemory {
+		t.Fatalf("reading took %d bytes: %v", book.Memory(), err)
+	}
+	if _, err := g.Solve(t.Context()); !errors.Is(err, ledger.StopMaxMemory) {
+		t.Errorf("got %v at %d bytes", err, book.Memory())
 	}
 }
 

@@ -7,11 +7,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -19,16 +21,13 @@ import (
 // Write prints a in the format "text", "dot" or "json". The first two shorten
 // IRIs with prefixes; JSON has every term in N-Triples syntax.
 func Write(w io.Writer, a *automaton.Automaton, format string, prefixes rdf.Prefixes) error {
-	path, err := pathsyntax.Parse(a.String(), nil)
-	if err != nil {
-		return err
-	}
 	var b bytes.Buffer
+	var err error
 	switch format {
 	case "text":
-		err = writeText(&b, path.Format(prefixes), a.States(), prefixes)
+		err = writeText(&b, a, prefixes)
 	case "dot":
-		writeDOT(&b, path.Format(prefixes), a.States(), prefixes)
+		writeDOT(&b, a, prefixes)
 	case "json":
 		err = writeJSON(&b, a)
 	default:
@@ -59,6 +58,12 @@ func label(t automaton.Transition, prefixes rdf.Prefixes) string {
 	return text
 }
 
+// testLabel returns a test in path syntax.
+func testLabel(t automaton.Test, prefixes rdf.Prefixes) string {
+	tree := pathsyntax.Path{Op: pathsyntax.Test, Sub: []*pathsyntax.Path{product.Tree(t.Path)}, Term: t.Term, Not: t.Negated}
+	return tree.Format(prefixes)
+}
+
 func pathmax(s automaton.State) string {
 	if s.Pathmax < 0 {
 		return "-"
@@ -73,8 +78,36 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func writeText(b *bytes.Buffer, path string, states []automaton.State, prefixes rdf.Prefixes) error {
-	fmt.Fprintf(b, "%s\n\n%s; the shortest match has %s.\n\n", path, count(len(states), "state"), count(states[0].Distance, "step"))
+// writeText writes a table for the path, and then one for each path that it tests.
+func writeText(b *bytes.Buffer, a *automaton.Automaton, prefixes rdf.Prefixes) error {
+	all := []*automaton.Automaton{a}
+	for i := 0; i < len(all); i++ {
+		if i > 0 {
+			b.WriteString("\nIn a test: ")
+		}
+		states := all[i].States()
+		fmt.Fprintf(b, "%s\n\n", product.Tree(all[i]).Format(prefixes))
+		if err := writeTable(b, states, prefixes); err != nil {
+			return err
+		}
+		for _, s := range states {
+			for _, t := range s.Tests {
+				if !slices.Contains(all, t.Path) {
+					all = append(all, t.Path)
+				}
+			}
+		}
+	}
+	b.WriteString("\ndistance: the fewest steps to an answer. pathmax: the same, taking at least one step")
+	if len(all) > 1 {
+		b.WriteString(" or test.\nA test stays at its node, and counts as no step")
+	}
+	b.WriteString(".\n")
+	return nil
+}
+
+func writeTable(b *bytes.Buffer, states []automaton.State, prefixes rdf.Prefixes) error {
+	fmt.Fprintf(b, "%s; the shortest match has %s.\n\n", count(len(states), "state"), count(states[0].Distance, "step"))
 	table := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "state\tdistance\tpathmax\ttransitions")
 	for q, s := range states {
@@ -86,19 +119,23 @@ func writeText(b *bytes.Buffer, path string, states []automaton.State, prefixes 
 			name += " accept"
 		}
 		head := fmt.Sprintf("%s\t%d\t%s", name, s.Distance, pathmax(s))
-		if len(s.Transitions) == 0 {
+		if len(s.Transitions)+len(s.Tests) == 0 {
 			fmt.Fprintf(table, "%s\tnone: a node reached here is not looked up\n", head)
 		}
 		for _, t := range s.Transitions {
 			fmt.Fprintf(table, "%s\t%s -> %d\n", head, label(t, prefixes), t.To)
 			head = "\t\t"
 		}
+		for _, t := range s.Tests {
+			fmt.Fprintf(table, "%s\t%s -> %d\n", head, testLabel(t, prefixes), t.To)
+			head = "\t\t"
+		}
 	}
-	fmt.Fprint(table, "\ndistance: the fewest steps to an answer. pathmax: the same, taking at least one step.\n")
 	return table.Flush()
 }
 
-func writeDOT(b *bytes.Buffer, path string, states []automaton.State, prefixes rdf.Prefixes) {
+func writeDOT(b *bytes.Buffer, a *automaton.Automaton, prefixes rdf.Prefixes) {
+	path, states := product.Tree(a).Format(prefixes), a.States()
 	// Graphviz reads &...; in a label as an entity.
 	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;").Replace
 	fmt.Fprintf(b, "digraph automaton {\n  rankdir=LR;\n  label=\"%s\";\n  start [shape=point];\n  start -> 0;\n", escape(path))
@@ -111,6 +148,9 @@ func writeDOT(b *bytes.Buffer, path string, states []automaton.State, prefixes r
 		for _, t := range s.Transitions {
 			fmt.Fprintf(b, "  %d -> %d [label=\"%s\"];\n", q, t.To, escape(label(t, prefixes)))
 		}
+		for _, t := range s.Tests {
+			fmt.Fprintf(b, "  %d -> %d [label=\"%s\", style=dashed];\n", q, t.To, escape(testLabel(t, prefixes)))
+		}
 	}
 	b.WriteString("}\n")
 }
@@ -122,12 +162,20 @@ func writeJSON(b *bytes.Buffer, a *automaton.Automaton) error {
 		Inverse    bool       `json:"inverse"`
 		To         int        `json:"to"`
 	}
+	type test struct {
+		Test    string   `json:"test"`
+		Path    string   `json:"path"`
+		Term    rdf.Term `json:"term,omitzero"`
+		Negated bool     `json:"negated"`
+		To      int      `json:"to"`
+	}
 	type state struct {
 		ID          int          `json:"id"`
 		Accepting   bool         `json:"accepting"`
 		Distance    int          `json:"distance"`
 		Pathmax     *int         `json:"pathmax"` // null with no way onward
 		Transitions []transition `json:"transitions"`
+		Tests       []test       `json:"tests,omitempty"`
 	}
 	document := struct {
 		Path   string  `json:"path"`
@@ -141,6 +189,9 @@ func writeJSON(b *bytes.Buffer, a *automaton.Automaton) error {
 		}
 		for _, t := range s.Transitions {
 			out.Transitions = append(out.Transitions, transition{append([]rdf.Term{}, t.Predicates...), t.Negated, t.Inverse, t.To})
+		}
+		for _, t := range s.Tests {
+			out.Tests = append(out.Tests, test{testLabel(t, nil), t.Path.String(), t.Term, t.Negated, t.To})
 		}
 		document.States = append(document.States, out)
 	}

@@ -37,6 +37,40 @@ distance: the fewest steps to an answer. pathmax: the same, taking at least one 
   1 -> 1 [label="^!(rdf:type|owl:sameAs)"];
 }
 `},
+		{"text", "foaf:knows/![a/rdfs:subClassOf* foaf:Group]", `foaf:knows/![rdf:type/rdfs:subClassOf* foaf:Group]
+
+3 states; the shortest match has 1 step.
+
+state     distance  pathmax  transitions
+0 start   1         1        foaf:knows -> 1
+1         0         0        ![rdf:type/rdfs:subClassOf* foaf:Group] -> 2
+2 accept  0         -        none: a node reached here is not looked up
+
+In a test: rdf:type/rdfs:subClassOf*
+
+2 states; the shortest match has 1 step.
+
+state     distance  pathmax  transitions
+0 start   1         1        rdf:type -> 1
+1 accept  0         1        rdfs:subClassOf -> 1
+
+distance: the fewest steps to an answer. pathmax: the same, taking at least one step or test.
+A test stays at its node, and counts as no step.
+`},
+		{"dot", `[rdfs:label "a"]`, `digraph automaton {
+  rankdir=LR;
+  label="[rdfs:label \"a\"]";
+  start [shape=point];
+  start -> 0;
+  0 [shape=circle, label="0\ndistance 0\npathmax 0"];
+  0 -> 1 [label="[rdfs:label \"a\"]", style=dashed];
+  1 [shape=doublecircle, label="1\ndistance 0\npathmax -"];
+}
+`},
+		{"json", "![<urn:p> <urn:o>]", `{"path":"![<urn:p> <urn:o>]","start":0,"states":[` +
+			`{"id":0,"accepting":false,"distance":0,"pathmax":0,"transitions":[],"tests":[` +
+			`{"test":"![<urn:p> <urn:o>]","path":"<urn:p>","term":"<urn:o>","negated":true,"to":1}]},` +
+			`{"id":1,"accepting":true,"distance":0,"pathmax":null,"transitions":[]}]}` + "\n"},
 		{"json", "^<urn:p>|!()", `{"path":"^<urn:p>|!()","start":0,"states":[` +
 			`{"id":0,"accepting":false,"distance":1,"pathmax":1,"transitions":[` +
 			`{"predicates":[],"negated":true,"inverse":false,"to":1},` +
