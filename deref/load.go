@@ -208,10 +208,11 @@ func (s *session) keep(d *document, url graph.ID) {
 	if d.url != url {
 		size += s.documents.put(&document{url: url, next: d.url}, false)
 	}
+	s.stored += size
 	s.run.Ledger.Charge(size)
 }
 
-var acceptData = http.Header{"Accept": {syntax.Accept}}
+var acceptData, acceptPage = http.Header{"Accept": {syntax.Accept}}, http.Header{"Accept": {syntax.AcceptPage}}
 
 func (s *session) request(ctx context.Context, id graph.ID, why purpose) (*document, error) {
 	u, err := weburl.ParseURL(s.text(id))
@@ -244,8 +245,14 @@ func (s *session) request(ctx context.Context, id graph.ID, why purpose) (*docum
 	return s.read(ctx, id, u, resp, why)
 }
 
+// exchange asks for data. Many servers send a client that mentions HTML to their manual,
+// so that is mentioned only to one that has nothing else.
 func (s *session) exchange(ctx context.Context, u *url.URL) (*client.Response, error) {
-	return s.http.Exchange(ctx, client.Request{URL: u, Header: acceptData})
+	resp, err := s.http.Exchange(ctx, client.Request{URL: u, Header: acceptData})
+	if err == nil && resp.Status == http.StatusNotAcceptable {
+		return s.http.Exchange(ctx, client.Request{URL: u, Header: acceptPage})
+	}
+	return resp, err
 }
 
 // unread returns the document for a request that failed. A file that is too large to

@@ -60,6 +60,7 @@ type session struct {
 
 	mu        sync.Mutex
 	documents store                      // by URL; a redirect and a failure are documents too
+	stored    int64                      // the bytes of documents
 	loading   map[graph.ID]chan struct{} // closed when the request for a URL has ended
 	scopes    map[string]graph.ID        // the document that each scope of blank nodes belongs to
 	guessed   map[graph.ID]graph.ID      // the document that a shortcut found for a URL

@@ -13,8 +13,9 @@ import (
 // that: one of them is https, and has an endpoint in the table of publishers.
 func Mirrors() map[string]string {
 	return map[string]string{
-		"https://dblp.org/":  "http://" + bibHost + "/elsewhere/dblp/",
-		"http://schema.org/": "http://" + placeHost + "/elsewhere/schema/",
+		"https://dblp.org/":         "http://" + bibHost + "/elsewhere/dblp/",
+		"http://schema.org/":        "http://" + placeHost + "/elsewhere/schema/",
+		"http://www.w3.org/ns/dcat": "http://" + catalogHost + "/elsewhere/dcat",
 	}
 }
 

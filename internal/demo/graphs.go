@@ -3,6 +3,8 @@ package demo
 import (
 	"bytes"
 	"embed"
+	"io"
+	"slices"
 	"strings"
 	"sync"
 
@@ -13,38 +15,50 @@ import (
 )
 
 const (
-	bibHost   = "bib.example"
-	filmHost  = "films.example"
-	placeHost = "places.example"
+	bibHost     = "bib.example"
+	filmHost    = "films.example"
+	placeHost   = "places.example"
+	kbHost      = "kb.example"
+	catalogHost = "catalog.example"
+	podHost     = "pod.example"
 
 	rdfsLabel = "http://www.w3.org/2000/01/rdf-schema#label"
 )
 
-//go:embed *.ttl
+//go:embed *.ttl *.trig
 var files embed.FS
 
-// Prefixes returns the prefixes for the three hosts.
+// Prefixes returns the prefixes for the hosts.
 func Prefixes() rdf.Prefixes {
 	return rdf.Prefixes{
 		"bib":   "http://" + bibHost + "/",
 		"film":  "http://" + filmHost + "/",
 		"place": "http://" + placeHost + "/",
+		"kb":    "http://" + kbHost + "/entity/",
+		"kbp":   "http://" + kbHost + "/prop/direct/",
+		"cat":   "http://" + catalogHost + "/",
+		"pod":   "http://" + podHost + "/",
 	}
 }
 
 // Graphs returns the triples that each host publishes.
 func Graphs() map[string][]rdf.Triple {
 	graphs := map[string][]rdf.Triple{}
-	for _, host := range []string{bibHost, filmHost, placeHost} {
-		graphs[host] = read(host)
+	for host, published := range sites() {
+		graphs[host] = slices.Clone(published.Triples())
 	}
 	return graphs
 }
 
 var sites = sync.OnceValue(func() map[string]*site.Site {
 	sites := map[string]*site.Site{}
-	for host, triples := range Graphs() {
-		sites[host] = site.NewSite(triples, func(rdf.Triple) bool { return host != placeHost })
+	for _, host := range []string{bibHost, filmHost, placeHost, kbHost} {
+		sites[host] = site.NewSite(read(host), func(rdf.Triple) bool { return host != placeHost })
+	}
+	for _, host := range []string{catalogHost, podHost} {
+		var err error
+		sites[host], err = site.ReadDocuments(file(host, ".trig"), "application/trig")
+		check(err)
 	}
 	return sites
 })
@@ -56,16 +70,23 @@ const placesVoID = `@prefix void: <http://rdfs.org/ns/void#> .
 
 var placesEndpoint = sync.OnceValue(func() *endpoint.Endpoint { return endpoint.New(read(placeHost)) })
 
-// read parses a host's file. A node of the host with no label there is labelled by its name.
-func read(host string) (triples []rdf.Triple) {
-	text, err := files.ReadFile(strings.TrimSuffix(host, ".example") + ".ttl")
-	if err == nil {
-		_, err = syntax.Parse(bytes.NewReader(text), syntax.Options{ContentType: "text/turtle", Strict: true},
-			func(t rdf.Triple) { triples = append(triples, t) })
-	}
+func file(host, extension string) io.Reader {
+	text, err := files.ReadFile(strings.TrimSuffix(host, ".example") + extension)
+	check(err)
+	return bytes.NewReader(text)
+}
+
+func check(err error) {
 	if err != nil {
 		panic("the built-in sample web is broken: " + err.Error())
 	}
+}
+
+// read parses a host's file. A node of the host with no label there is labelled by its name.
+func read(host string) (triples []rdf.Triple) {
+	_, err := syntax.Parse(file(host, ".ttl"), syntax.Options{ContentType: "text/turtle", Strict: true},
+		func(t rdf.Triple) { triples = append(triples, t) })
+	check(err)
 	label := rdf.IRI(rdfsLabel)
 	labelled := map[rdf.Term]bool{}
 	for _, t := range triples {

@@ -1,7 +1,8 @@
 // Package demo is a small sample web, built in: a bibliography, films and places
 // on three .example hosts, joined by owl:sameAs. It is an illustration made from
 // well-known public facts, and no source to cite. The documents of places leave out
-// incoming links, and that host announces a SPARQL endpoint by VoID.
+// incoming links, and that host announces a SPARQL endpoint by VoID. Further hosts show
+// other ways of publishing: opaque ids, a catalogue in pages and a Solid pod.
 //
 // It is served over HTTP on pipes in memory, so that a client reads it through the
 // same code as the live Web, with no network and no port.
@@ -10,8 +11,10 @@ package demo
 import (
 	"context"
 	"fmt"
+	"maps"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 
@@ -69,7 +72,7 @@ func serve(rw http.ResponseWriter, r *http.Request) {
 // Dial connects to a host of the sample web. Any other host cannot be reached.
 func (w *Web) Dial(ctx context.Context, _, address string) (net.Conn, error) {
 	if host, port, _ := net.SplitHostPort(address); sites()[host] == nil || port != "80" {
-		return nil, fmt.Errorf("the sample web has only http://%s/, http://%s/ and http://%s/", bibHost, filmHost, placeHost)
+		return nil, fmt.Errorf("the sample web has only http on %s", strings.Join(slices.Sorted(maps.Keys(sites())), ", "))
 	}
 	client, server := net.Pipe()
 	select {

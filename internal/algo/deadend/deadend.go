@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// surveyed is how many nodes are tried for an example of what was there instead.
-	surveyed = 3
+	// sampled is how many nodes are tried for an example of what was there instead.
+	sampled = 3
 	// listed is how many of its predicates are named.
 	listed = 12
 )
@@ -29,18 +29,53 @@ func Explain(ctx context.Context, view graph.View, s *astar.Search) string {
 	if len(end.Nodes) > 1 {
 		where = fmt.Sprintf("any of the %d nodes reached before it", len(end.Nodes))
 	}
-	return fmt.Sprintf("Step %d, %s, matched nothing at %s.", end.Length+1, Moves(view, end.Moves), where) + Instead(ctx, view, end, "")
+	if len(end.Checks) == 0 {
+		return fmt.Sprintf("Step %d, %s, matched nothing at %s.", end.Length+1, Moves(view, end.Moves), where) + Instead(ctx, view, end, "")
+	}
+	outcome := "did not hold"
+	if !s.Complete() {
+		outcome = "was not shown to hold"
+	}
+	text := fmt.Sprintf("The test %s %s at %s", checks(end.Checks), outcome, where)
+	if len(end.Moves) > 0 {
+		text += fmt.Sprintf(", and step %d, %s, matched nothing there", end.Length+1, Moves(view, end.Moves))
+	}
+	return text + "." + Instead(ctx, view, end, "")
+}
+
+func checks(all []product.Check) string {
+	var texts []string
+	for _, c := range all {
+		if c.Negated {
+			texts = append(texts, "!"+c.Test.Key)
+		} else {
+			texts = append(texts, c.Test.Key)
+		}
+	}
+	slices.Sort(texts)
+	return strings.Join(slices.Compact(texts), " or ")
 }
 
 // Instead returns a sentence on what one node of a dead end has. The lead goes before the list.
 func Instead(ctx context.Context, view graph.View, end astar.DeadEnd, lead string) string {
 	// The last nodes are the likeliest to be still at hand.
-	for _, node := range end.Nodes[max(len(end.Nodes)-surveyed, 0):] {
+	for _, node := range end.Nodes[max(len(end.Nodes)-sampled, 0):] {
 		if labels := view.Survey(ctx, node); len(labels) > 0 {
 			return fmt.Sprintf(" %s has %s%s.", view.Term(node), lead, labelList(view, labels, end.Moves))
 		}
 	}
-	return fmt.Sprintf(" Nothing that was read has a link at %s.", view.Term(end.Nodes[len(end.Nodes)-1]))
+	node := end.Nodes[len(end.Nodes)-1]
+	if _, local := view.(graph.Whole); local {
+		return fmt.Sprintf(" Nothing that was read has a link at %s.", view.Term(node))
+	}
+	// Other documents may well have been read that mention it, and those kept to explain may be gone.
+	switch {
+	case !view.Complete(node, graph.NewFilter(view, graph.AllLabels())):
+		return fmt.Sprintf(" What describes %s could not be read.", view.Term(node))
+	case view.Symmetric(node):
+		return fmt.Sprintf(" No description of %s was found.", view.Term(node))
+	}
+	return ""
 }
 
 // Moves writes the steps that some moves can take.

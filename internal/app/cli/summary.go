@@ -2,12 +2,15 @@ package cli
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ldwalk/ldwalk/internal/app/results"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/demo"
+	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 	"github.com/ldwalk/ldwalk/traverse"
@@ -44,12 +47,15 @@ func (j *job) summarise(r traverse.Report) {
 		if i < shownGaps {
 			j.console.say("gap: %s", j.readable(gapText(gap)))
 		}
-		if hint := j.hintFor(source.Reason(gap.Reason)); hint != "" && !slices.Contains(hints, hint) {
+		if hint := j.hintFor(gap); hint != "" && !slices.Contains(hints, hint) {
 			hints = append(hints, hint)
 		}
 	}
 	if r.GapCount > shownGaps {
 		j.console.say("gap: %s more; --report FILE lists them", results.Number(r.GapCount-shownGaps))
+	}
+	if hint := j.howToGoOn(r); hint != "" {
+		hints = append(hints, hint)
 	}
 	for _, hint := range hints {
 		j.console.say("hint: %s", hint)
@@ -79,7 +85,10 @@ func (j *job) cost(r traverse.Report) string {
 }
 
 func verdict(r traverse.Report) string {
-	if r.Complete {
+	switch {
+	case r.Complete && r.MayMissAnswers():
+		return "Finished, but answers may be missing."
+	case r.Complete:
 		return "Complete."
 	}
 	var causes []string
@@ -112,14 +121,44 @@ func gapText(g traverse.Gap) string {
 	return g.Node + ": " + text
 }
 
-func (j *job) hintFor(reason source.Reason) string {
-	if j.settings.Demo && reason == source.Unreachable {
-		return "--demo reads only the sample web, whose prefixes are bib:, film: and place:"
+func (j *job) hintFor(gap traverse.Gap) string {
+	switch {
+	case gap.Reason == source.Unreachable && j.settings.Demo:
+		return "--demo reads only the sample web, whose prefixes are " + strings.Join(slices.Sorted(maps.Keys(demo.Prefixes())), ":, ") + ":"
+	case gap.Reason == source.Unreachable && client.IsCertificate(gap.Detail):
+		return "--ca-file FILE trusts a further authority; an expired certificate or a wrong name is the server's to mend"
+	case gap.Reason == source.Forbidden && client.IsProxyRefusal(gap.Detail):
+		return "the proxy wants credentials: put them in HTTPS_PROXY, as http://USER:PASSWORD@HOST:PORT"
 	}
-	return gapHints[reason]
+	return gapHints[gap.Reason]
+}
+
+// howToGoOn is for a run that was cut short after it had sent requests.
+func (j *job) howToGoOn(r traverse.Report) string {
+	o := j.settings
+	if r.Requests == 0 || o.Replay != "" || o.Fleet.URL != "" {
+		return ""
+	}
+	switch r.StoppedBy {
+	case source.StopMaxRequests, source.StopTimeout, source.StopInterrupt:
+		switch {
+		case o.Resume != "":
+			return "run the same command again to go on"
+		case o.Record != "":
+			return "to go on, run it again with --resume " + results.Safe(o.Record) + " in place of --record"
+		}
+		return "with --resume FILE, each run goes on where the last one stopped"
+	case source.StopMaxTriples, source.StopMaxMemory: // a resumed run would reach these again
+		if o.Resume == "" {
+			return "raise --" + r.StoppedBy + " to go on; --resume FILE keeps what was fetched"
+		}
+		return "raise --" + r.StoppedBy + " to go on"
+	}
+	return ""
 }
 
 var gapHints = map[source.Reason]string{
+	source.UnreadPages:    "without --follow off, the later pages are read",
 	source.PrivateAddress: "--allow-private follows links to private addresses",
 	source.Robots:         "where robots.txt keeps crawlers out, --fallback PREFIX=URL asks the publisher's endpoint instead",
 	source.Unreachable:    "check the network and any HTTP_PROXY or HTTPS_PROXY; --demo and --data need no network",
@@ -140,6 +179,8 @@ func noteText(n traverse.Note) string {
 		return "inverse steps ran on documents alone, which may leave out incoming links; --fallback PREFIX=URL asks an endpoint for them"
 	case source.InverseFromLiteral:
 		return "documents cannot step backwards from a literal such as " + n.Detail + "; --endpoint and --data can"
+	case source.DescribedElsewhere:
+		return n.Detail + times + "; --trust all lets every document speak for every node"
 	case source.Twin:
 		return "used the twin " + n.Detail + times
 	case source.Stale:

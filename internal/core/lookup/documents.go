@@ -1,5 +1,19 @@
 package lookup
 
+import (
+	"context"
+
+	"github.com/ldwalk/ldwalk/rdf"
+)
+
+// DocumentReader is a [Source] that can read one document whole.
+type DocumentReader interface {
+	// ReadDocument calls each with the triples of the document at a URL, and of all its
+	// pages; one may come twice. What cannot be read is a gap in the account's ledger,
+	// and whole is then false. An error ends the run. It is safe for concurrent use.
+	ReadDocument(ctx context.Context, account *Account, url string, each func(rdf.Triple)) (whole bool, err error)
+}
+
 // Publishers is what is known of the sites that documents come from. Either function may be nil.
 type Publishers struct {
 	// HasEndpoint reports whether an endpoint that the user or the table names can be

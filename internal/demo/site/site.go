@@ -3,10 +3,11 @@
 package site
 
 import (
+	"io"
 	"slices"
 
+	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -48,6 +49,23 @@ func NewSite(triples []rdf.Triple, incoming func(rdf.Triple) bool) *Site {
 	delete(s.documents, "")
 	return s
 }
+
+// ReadDocuments returns the site whose documents are the named graphs of a text, each at its name.
+func ReadDocuments(text io.Reader, contentType string) (*Site, error) {
+	s := &Site{documents: map[string][]int32{}}
+	var last rdf.Term
+	var url string
+	_, err := syntax.Parse(text, syntax.Options{ContentType: contentType, Strict: true, Quad: func(t rdf.Triple, graph rdf.Term) {
+		if graph != last {
+			last, url = graph, URL(graph)
+		}
+		s.documents[url], s.triples = append(s.documents[url], int32(len(s.triples))), append(s.triples, t)
+	}}, nil)
+	return s, err
+}
+
+// Triples returns the site's graph, which is not to be changed.
+func (s *Site) Triples() []rdf.Triple { return s.triples }
 
 // URL returns the URL of an IRI's document, or "" if it has none.
 func URL(iri rdf.Term) string {
