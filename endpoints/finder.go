@@ -54,11 +54,10 @@ func (f *finder) find(ask lookup.Ask, documents lookup.Documents, then func([]pr
 			return f.inDataset(ask, u, said, then)
 		}
 		task, _ := documents.Task(ask) // a URL always has one
-		task.Then = func(lookup.Ask, lookup.Result) []lookup.Task {
+		return []lookup.Task{lookup.After(task, func(bool) []lookup.Task {
 			said, _ := documents.VoID(ask.Node)
 			return f.inDataset(ask, u, said, then)
-		}
-		return []lookup.Task{task}
+		})}
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/ldwalk/ldwalk/endpoints/internal/publishers"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -20,6 +21,12 @@ type fallbacks struct {
 
 func (f *fallbacks) Open(run *lookup.Run) lookup.Session {
 	documents := f.web.Documents(run, f.directory.documentURL)
+	if a, ok := documents.(lookup.Advisable); ok {
+		a.Advise(lookup.Publishers{
+			HasEndpoint: func(iri string) bool { return len(f.directory.route(iri).endpoints) > 0 },
+			Aliases:     f.directory.table.Aliases,
+		})
+	}
 	return &webSession{
 		fallbacks: f, run: run, documents: documents, trustAll: run.LateEdges,
 		finder: newFinder(f.web.Client(), run), lanes: map[laneKey]*lane{},
@@ -45,9 +52,9 @@ type laneKey struct {
 // sequel is what to do when a look-up fails. It may be nil.
 type sequel func() []lookup.Task
 
-// onFailure is a [lookup.Task.Then].
-func (next sequel) onFailure(_ lookup.Ask, r lookup.Result) []lookup.Task {
-	if next == nil || !r.Failed && !r.Partial {
+// onFailure is for [lookup.After].
+func (next sequel) onFailure(whole bool) []lookup.Task {
+	if next == nil || whole {
 		return nil
 	}
 	return next()
@@ -94,10 +101,7 @@ func (s *webSession) both(tasks []lookup.Task, r route, ask, part lookup.Ask, ot
 	if !r.known {
 		if found, read := s.finder.found(s.run.Terms.Term(ask.Node).Value()); read && len(found) == 0 {
 			task, _ := s.documents.Task(ask) // a URL always has one
-			task.Then = func(_ lookup.Ask, result lookup.Result) []lookup.Task {
-				return append(otherwise.onFailure(ask, result), rest()...)
-			}
-			return append(tasks, task)
+			return append(tasks, lookup.After(task, func(whole bool) []lookup.Task { return append(otherwise.onFailure(whole), rest()...) }))
 		}
 	}
 	return append(s.document(tasks, ask, otherwise), rest()...)
@@ -120,8 +124,10 @@ func (s *webSession) document(tasks []lookup.Task, ask lookup.Ask, otherwise seq
 	case !ok:
 		return tasks
 	}
-	task.Then = otherwise.onFailure
-	return append(tasks, task)
+	if otherwise != nil && !weburl.IsWeb(s.run.Terms.Term(ask.Node).Value()) {
+		return append(append(tasks, task), otherwise()...) // it has no document of its own
+	}
+	return append(tasks, lookup.After(task, otherwise.onFailure))
 }
 
 // endpoints returns the tasks that ask a node's endpoints, having found them if need
@@ -144,8 +150,7 @@ func (s *webSession) endpoints(r route, ask lookup.Ask, otherwise sequel) []look
 				continue // it is asked about every node anyway
 			}
 			task, _ := s.lane(a, r.known).task(ask) // an IRI always has one
-			task.Then = sequel(once).onFailure
-			tasks = append(tasks, task)
+			tasks = append(tasks, lookup.After(task, sequel(once).onFailure))
 		}
 		return tasks
 	}

@@ -92,7 +92,7 @@ func (t Table) with(prefix string) (Table, error) {
 }
 
 func (p *Publisher) set(key, value string) (err error) {
-	if strings.ContainsFunc(value, unicode.IsSpace) && (key == "endpoint" || key == "document") {
+	if strings.ContainsFunc(value, unicode.IsSpace) && (key == "endpoint" || key == "document" || key == "alias") {
 		return fmt.Errorf("%s takes one URL, with no spaces", key)
 	}
 	twice := false
@@ -106,6 +106,9 @@ func (p *Publisher) set(key, value string) (err error) {
 		if _, err = weburl.ParseURL(value); err == nil && !strings.Contains(value, nameMark) {
 			err = fmt.Errorf("document needs %s where the rest of the IRI goes", nameMark)
 		}
+	case "alias":
+		_, err = weburl.ParseURL(value)
+		p.Aliases = append(p.Aliases, value)
 	case "mode":
 		twice, p.Mode = p.Mode != "", Mode(strings.ToLower(value))
 		if !slices.Contains([]Mode{Auto, Always, First, Off}, p.Mode) {
@@ -123,7 +126,7 @@ func (p *Publisher) set(key, value string) (err error) {
 			err = fmt.Errorf("interval takes a time with its unit, such as 300ms or 10s, up to %s, not %q", client.MaxWait, value)
 		}
 	default:
-		err = fmt.Errorf("unknown key %q: use document, endpoint, mode, parallel or interval", key)
+		err = fmt.Errorf("unknown key %q: use document, endpoint, alias, mode, parallel or interval", key)
 	}
 	if twice {
 		return fmt.Errorf("%s is set twice", key)

@@ -37,6 +37,7 @@ type Publisher struct {
 	Prefix    string
 	Document  string // a URL with nameMark in it, or ""
 	Endpoints []protocol.Address
+	Aliases   []string // prefixes under which the same things may be described
 	Mode      Mode
 	Pace      client.Pace
 	BuiltIn   bool
@@ -82,6 +83,16 @@ func (t Table) Find(iri string) *Publisher {
 		}
 	}
 	return nil
+}
+
+// Aliases returns the other IRIs that the table gives for an IRI.
+func (t Table) Aliases(iri string) (others []string) {
+	if p := t.Find(iri); p != nil {
+		for _, alias := range p.Aliases {
+			others = append(others, alias+iri[len(p.Prefix):])
+		}
+	}
+	return others
 }
 
 // DocumentURL returns where the document for a URL under the prefix is, or "" if that is not known.
