@@ -31,8 +31,10 @@ type (
 // until [Run.Answers] is ranged over. Its other methods may be called from any
 // goroutine at any time.
 type Run[T any] struct {
-	work *run.Run[T]
-	_    [0]func() // a Run is not to be compared
+	work   *run.Run[T]
+	engine *Engine
+	labels *Labels   // nil unless they are wanted
+	_      [0]func() // a Run is not to be compared
 }
 
 // Answers does the work, and streams the results. It can be ranged over once.
@@ -41,14 +43,23 @@ type Run[T any] struct {
 // the start node failed, or if the sources cannot be used at all. A gap or a bound
 // is no error: [Run.Report] has those. When the loop ends, for whatever reason, no
 // request is left in flight.
-func (r *Run[T]) Answers() iter.Seq2[T, error] { return r.work.Answers() }
+func (r *Run[T]) Answers() iter.Seq2[T, error] {
+	if r.labels != nil {
+		return r.labelled()
+	}
+	return r.work.Answers()
+}
 
 // Report returns the accounts of the run so far. They are final, and can be
 // Complete, once the loop over [Run.Answers] has ended.
-func (r *Run[T]) Report() Report { return r.work.Report() }
+func (r *Run[T]) Report() Report { return r.labels.amend(r.work.Report()) }
 
 // Progress returns the state of the run at this moment.
-func (r *Run[T]) Progress() Progress { return r.work.Progress() }
+func (r *Run[T]) Progress() Progress {
+	p := r.work.Progress()
+	p.Requests += r.labels.requests()
+	return p
+}
 
 // Query returns a run that finds the nodes that path reaches from start. It is
 // [search.Query] on the engine's sources, with the engine's settings.
@@ -64,7 +75,7 @@ func (e *Engine) QueryEach(ctx context.Context, starts []rdf.Term, path *automat
 // ownRun makes a run one that ends when the engine is closed.
 func ownRun[T any](e *Engine, r *run.Run[T]) *Run[T] {
 	r.Life = e.life
-	return &Run[T]{work: r}
+	return &Run[T]{work: r, engine: e}
 }
 
 // work is a run as the engine's questions see it.

@@ -35,9 +35,8 @@ fetched twice: a later run gets the same response after the same delay.`,
 	asked := addQuestion(cmd)
 	j := newJob(cmd, "text", "ndjson", "csv")
 	j.noun = "run"
-	for _, unused := range []string{"algorithm", "no-paths", "exact-csv"} {
-		cmd.Flags().Lookup(unused).Hidden = true
-	}
+	hide(cmd, "algorithm", "no-paths", "exact-csv", "labels", "no-labels", "label-wait")
+	lead(cmd, "demo", "name", "workers", "limit", "plot")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error {
 			if cmd.Flags().Changed("algorithm") {

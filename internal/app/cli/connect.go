@@ -16,7 +16,6 @@ import (
 
 type connectJob struct {
 	*job
-	cmd               *cobra.Command
 	from, to          nodeSet
 	predicates, avoid []string
 }
@@ -40,7 +39,7 @@ the edges on paths that short.`,
   ldwalk connect --data graph.ldw --from-file genes.txt --to-file diseases.txt --max-length 4 --format dot`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	j := &connectJob{cmd: cmd, from: nodeSet{flag: "from"}, to: nodeSet{flag: "to"}}
+	j := &connectJob{from: nodeSet{flag: "from"}, to: nodeSet{flag: "to"}}
 	flags := cmd.Flags()
 	// The flag package takes one value for a flag. The further nodes of --from a b
 	// are arguments, and belong to whichever of the two flags came last before them.
@@ -63,10 +62,14 @@ the edges on paths that short.`,
 	flags.StringArrayVar(&j.predicates, "predicate", nil, "follow only this `IRI`; repeatable")
 	flags.StringArrayVar(&j.avoid, "avoid", nil, "leave out the node or predicate `IRI`; repeatable")
 	j.job = newJob(cmd)
+	lead(cmd, "from", "to", "demo", "data", "endpoint", "predicate", "max-length", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error {
 			claim()
 			for i, node := range args {
+				if len(j.withoutData([]string{node}, 0)) == 0 {
+					continue
+				}
 				if owners[i] == nil {
 					return usagef("put --from or --to before %s", node)
 				}
@@ -94,6 +97,7 @@ func (j *connectJob) read(set nodeSet) ([]rdf.Term, error) {
 }
 
 func (j *connectJob) connect() error {
+	j.hint(slices.Concat(j.predicates, j.from.nodes, j.to.nodes)...)
 	from, err := j.read(j.from)
 	if err != nil {
 		return err
@@ -141,7 +145,8 @@ func (j *connectJob) subgraph(from, to []rdf.Term, options traverse.ConnectOptio
 
 func (j *connectJob) expressions(from, to []rdf.Term, options traverse.ConnectOptions) error {
 	j.noun = "connected pair"
-	w, err := j.writer(results.ConnectionColumns(!j.noPaths))
+	columns := results.ConnectionColumns(!j.noPaths)
+	w, err := j.writerWith(columns, results.NodeColumns(columns))
 	if err != nil {
 		return err
 	}

@@ -28,15 +28,25 @@ type console struct {
 	live    bool // the progress line is on the screen
 	broken  func(error)
 	errTerm int // standard error's descriptor if it is a terminal, or -1
+	outTerm bool
 	color   bool
+	// piped says that results go to another program, which may be a pager. Once it has
+	// been written to, the screen is its own.
+	piped, yielded bool
 }
 
 // newConsole calls broken, from any goroutine, when standard output cannot be written.
 func newConsole(stdout, stderr io.Writer, broken func(error)) *console {
 	c := &console{errOut: stderr, broken: broken, errTerm: terminal(stderr)}
-	c.color = terminal(stdout) >= 0 && os.Getenv("NO_COLOR") == ""
+	c.outTerm = terminal(stdout) >= 0
+	c.color = c.outTerm && os.Getenv("NO_COLOR") == ""
+	if f, ok := stdout.(*os.File); ok {
+		info, err := f.Stat()
+		c.piped = err == nil && info.Mode()&(os.ModeNamedPipe|os.ModeSocket) != 0
+	}
 	c.out = bufio.NewWriterSize(writerFunc(func(p []byte) (int, error) {
 		c.clear()
+		c.yielded = c.piped
 		return stdout.Write(p)
 	}), 64<<10)
 	return c
@@ -109,7 +119,7 @@ func (c *console) draw(line string) {
 	defer c.mu.Unlock()
 	_ = c.out.Flush() // the error stays, for the next write to find
 	c.clear()
-	if line == "" {
+	if line == "" || c.yielded {
 		return
 	}
 	// A line that wraps could not be erased.

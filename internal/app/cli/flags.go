@@ -69,7 +69,9 @@ func (f *engineFlags) addSearch(cmd *cobra.Command) {
 	})
 	f.finish = append(f.finish, func(o *traverse.Options) error {
 		o.Search.Algorithm, o.Search.AnyOrder = traverse.Algorithm(algorithm), order == "any"
-		o.Search.MaxRequests = orNoLimit(o.Search.MaxRequests)
+		if o.Search.MaxRequests = orNoLimit(o.Search.MaxRequests); !cmd.Flags().Changed("max-requests") {
+			o.Search.MaxRequests = 0 // the same default, with room for labels
+		}
 		return nil
 	})
 }
@@ -92,7 +94,7 @@ func (f *engineFlags) addFetch(cmd *cobra.Command) {
 		flags.BoolVar(&o.NoShortcuts, "no-shortcuts", false, "follow every redirect, also where its target can be foreseen")
 	})
 	f.finish = append(f.finish, func(o *traverse.Options) (err error) {
-		if o.Rate < 0 || math.IsNaN(o.Rate) {
+		if o.Rate < 0 || math.IsNaN(o.Rate) { // to the library, -1 means no pacing
 			return errors.New("--rate takes 0 or more requests a second")
 		}
 		if cmd.Flags().Changed("rate") {
@@ -158,8 +160,11 @@ func (f *engineFlags) addPrefixes(cmd *cobra.Command) {
 }
 
 // knownPrefixes returns the common prefixes, the sample web's and the user's.
-func (f *engineFlags) knownPrefixes() (rdf.Prefixes, error) {
-	prefixes := rdf.CommonPrefixes()
+func (f *engineFlags) knownPrefixes() (rdf.Prefixes, error) { return f.prefixesWith(nil) }
+
+// prefixesWith is knownPrefixes with those that the data declares.
+func (f *engineFlags) prefixesWith(declared rdf.Prefixes) (rdf.Prefixes, error) {
+	prefixes := rdf.PrefixesWith(declared)
 	if f.options.Demo {
 		maps.Copy(prefixes, demo.Prefixes())
 	}
@@ -172,6 +177,14 @@ func (f *engineFlags) knownPrefixes() (rdf.Prefixes, error) {
 		prefixes[name] = iri
 	}
 	return prefixes, nil
+}
+
+// hinted adds advice to an error about an unknown prefix.
+func hinted(err error, known rdf.Prefixes) error {
+	if lacksPrefix(err, known) {
+		return usagef("%w\nhint: --prefix name=IRI adds a prefix, and --demo adds bib:, film: and place:, with kb: and kbp:; ldwalk prefixes lists them", err)
+	}
+	return err
 }
 
 // orNoLimit turns the command line's word for no bound, 0, into the library's.

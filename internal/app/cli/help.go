@@ -12,12 +12,14 @@ import (
 	"github.com/ldwalk/ldwalk/internal/spelling"
 )
 
-const sectionKey = "section"
+const sectionKey, leadKey = "section", "lead"
 
-// The headings of --help, in order. A flag with no section comes first, under "Flags".
+// The headings of --help, in order. A flag with no section goes under "Flags".
 const (
+	sectionLead    = "Most used"
 	sectionOwn     = "Flags"
 	sectionSources = "Where the data comes from"
+	sectionNames   = "Names and labels"
 	sectionSearch  = "How it searches"
 	sectionFetch   = "How it fetches"
 	sectionCache   = "Cache and recordings"
@@ -32,6 +34,18 @@ func section(cmd *cobra.Command, heading string, define func(*pflag.FlagSet)) {
 	flags.VisitAll(func(f *pflag.Flag) { f.Annotations = map[string][]string{sectionKey: {heading}} })
 	cmd.Flags().SortFlags = false
 	cmd.Flags().AddFlagSet(flags)
+}
+
+// lead names the few flags that most people need, which --help shows first.
+func lead(cmd *cobra.Command, names ...string) {
+	cmd.Annotations = map[string]string{leadKey: strings.Join(names, " ")}
+}
+
+// hide keeps shared flags that mean nothing to a command out of its --help.
+func hide(cmd *cobra.Command, names ...string) {
+	for _, name := range names {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
 }
 
 func printUsage(cmd *cobra.Command) error {
@@ -49,11 +63,17 @@ func printUsage(cmd *cobra.Command) error {
 	if cmd.HasExample() {
 		fmt.Fprintf(&b, "\nExamples:\n%s\n", cmd.Example)
 	}
-	for _, heading := range []string{sectionOwn, sectionSources, sectionSearch, sectionOutput, sectionFetch, sectionCache} {
+	leading := strings.Fields(cmd.Annotations[leadKey])
+	for _, heading := range []string{sectionLead, sectionOwn, sectionSources, sectionNames, sectionSearch, sectionOutput, sectionFetch, sectionCache} {
 		flags := pflag.NewFlagSet(heading, pflag.ContinueOnError)
 		flags.SortFlags = false
+		for _, name := range leading {
+			if heading == sectionLead {
+				flags.AddFlag(cmd.Flags().Lookup(name))
+			}
+		}
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
-			if in := f.Annotations[sectionKey]; slices.Contains(in, heading) || in == nil && heading == sectionOwn {
+			if in := f.Annotations[sectionKey]; !slices.Contains(leading, f.Name) && (slices.Contains(in, heading) || in == nil && heading == sectionOwn) {
 				flags.AddFlag(f)
 			}
 		})

@@ -6,14 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
+	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/ldwalk/ldwalk/internal/app/results"
-	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -21,6 +22,8 @@ import (
 // output. Such a command makes one with newJob, and calls run with the part that is its own.
 type job struct {
 	engineFlags
+	nameFlags
+	cmd        *cobra.Command
 	format     string
 	noPaths    bool
 	exactCSV   bool
@@ -34,16 +37,25 @@ type job struct {
 	prefixes rdf.Prefixes
 	engine   *traverse.Engine // by open
 	settings traverse.Options
+	labels   *traverse.Labels // by consume
+
+	// These are for names in place of nodes.
+	hints        []rdf.Term
+	resolved     map[string]rdf.Term
+	nameRequests int
 
 	// report is what the summary and --report say, and noun what its answers are called.
 	report *traverse.Report
 	noun   string
+	// unanswered are the starts of --from-file that got no answer.
+	unanswered []string
 }
 
 // newJob adds the shared flags to cmd. With no formats it takes all those of results.
 func newJob(cmd *cobra.Command, formats ...string) *job {
-	j := &job{noun: "answer"}
+	j := &job{cmd: cmd, noun: "answer", resolved: map[string]rdf.Term{}}
 	j.addAll(cmd)
+	j.addNames()
 	if len(formats) == 0 {
 		formats = results.Formats()
 	}
@@ -72,6 +84,9 @@ func (j *job) run(cmd *cobra.Command, body func() error) (err error) {
 	if j.settings, err = j.resolve(); err != nil {
 		return err
 	}
+	if err := j.settleLabels(); err != nil {
+		return err
+	}
 	if j.noPaths && results.IsGraph(j.format) {
 		return usagef("--format %s prints the witnesses, so it cannot go with --no-paths", j.format)
 	}
@@ -83,6 +98,7 @@ func (j *job) run(cmd *cobra.Command, body func() error) (err error) {
 	}
 
 	err = body()
+	err = hinted(err, j.prefixes)
 	err = cmp.Or(err, j.console.flush())
 	if j.engine != nil {
 		err = cmp.Or(j.engine.Close(), err)
@@ -93,7 +109,10 @@ func (j *job) run(cmd *cobra.Command, body func() error) (err error) {
 		j.summarise(report)
 	}
 	if file != nil {
-		if failure := errors.Join(results.EncodeJSON(file, report), file.Close()); failure != nil {
+		if failure := errors.Join(results.EncodeJSON(file, struct {
+			traverse.Report
+			Unanswered []string `json:"unanswered,omitempty"`
+		}{report, j.unanswered}), file.Close()); failure != nil {
 			return fmt.Errorf("cannot write the report: %w", failure)
 		}
 	}
@@ -112,6 +131,7 @@ func (j *job) closingReport(failure error, interrupted bool) traverse.Report {
 	if j.report != nil {
 		report = *j.report
 	}
+	report.Requests += j.nameRequests
 	switch {
 	case failure == nil:
 	case interrupted || closedPipe(failure):
@@ -122,36 +142,60 @@ func (j *job) closingReport(failure error, interrupted bool) traverse.Report {
 	return report
 }
 
-// open starts the engine. Call it once the question has been found sound, since
+// open starts the engine, unless it has. Call it once the question has been found sound, since
 // it may have large files to read.
 func (j *job) open() (err error) {
-	j.engine, err = openEngine(j.ctx, j.settings, j.console)
+	if j.engine != nil {
+		return nil
+	}
+	if j.engine, err = openEngine(j.ctx, j.settings, j.console); err != nil || len(j.settings.Data) == 0 {
+		return err
+	}
+	j.prefixes, err = j.prefixesWith(j.engine.Prefixes())
 	return err
+}
+
+// withoutData returns the arguments, less any files that a pattern after --data has
+// left among them. It adds those to the data. At least want arguments stay.
+func (j *job) withoutData(args []string, want int) []string {
+	surplus := len(args) - want
+	return slices.DeleteFunc(slices.Clone(args), func(arg string) bool {
+		if _, err := os.Stat(arg); err != nil || surplus <= 0 || len(j.settings.Data) == 0 {
+			return false
+		}
+		j.settings.Data, surplus = append(j.settings.Data, arg), surplus-1
+		return true
+	})
 }
 
 func openEngine(ctx context.Context, o traverse.Options, c *console) (*traverse.Engine, error) {
 	o.Warn = func(message string) { c.say("warning: %s", results.Safe(message)) }
 	if len(o.Data) > 0 {
-		defer c.showProgress(func() string { return "reading " + results.Safe(strings.Join(o.Data, ", ")) })()
+		bar := new(progressBar)
+		o.DataProgress = bar.set
+		defer c.showProgress(func() string { return bar.line(time.Now()) })()
 	}
 	return traverse.NewContext(ctx, o)
 }
 
-// node reads a node from the command line.
-func (j *job) node(text string) (rdf.Term, error) {
-	node, err := pathsyntax.ParseNode(text, j.prefixes)
-	return node, usage(err)
+// writer returns the writer for results in which any column may hold nodes.
+func (j *job) writer(columns []string) (*results.Writer, error) {
+	return j.writerWith(columns, columns)
 }
 
-// writer returns the writer for the results.
-func (j *job) writer(columns []string) (*results.Writer, error) {
-	return results.NewWriter(j.console, results.Options{
-		Format: j.format, Columns: columns, Prefixes: j.prefixes, Color: j.console.color, ExactCSV: j.exactCSV,
-	})
+func (j *job) writerWith(columns, labelled []string) (*results.Writer, error) {
+	o := results.Options{Format: j.format, Columns: columns, Prefixes: j.prefixes, Color: j.console.color, ExactCSV: j.exactCSV}
+	if j.labelled {
+		o.Label, o.Labelled = j.label, labelled
+	}
+	return results.NewWriter(j.console, o)
 }
 
 // consume calls each with the results of a run, shows its progress meanwhile, and keeps its report.
 func consume[T any](j *job, run *traverse.Run[T], each func(T) error) (err error) {
+	if j.labelled {
+		j.labels = run.Labels(j.labelOptions)
+	}
 	stop := j.console.showProgress(func() string { return j.progressLine(run.Progress()) })
 	defer stop()
 	for result, failure := range run.Answers() {
@@ -162,6 +206,9 @@ func consume[T any](j *job, run *traverse.Run[T], each func(T) error) (err error
 			break
 		}
 	}
+	if _, refused := errors.AsType[*source.OptionError](err); refused {
+		return err // nothing ran, so there is nothing to sum up
+	}
 	report := run.Report()
 	j.report = &report
 	return err
@@ -169,7 +216,7 @@ func consume[T any](j *job, run *traverse.Run[T], each func(T) error) (err error
 
 // stream writes the results of a run as one document, which it ends however the run does.
 func stream[T any](j *job, run *traverse.Run[T], columns []string, record func(T, results.Options) results.Record) error {
-	w, err := j.writer(columns)
+	w, err := j.writerWith(columns, results.NodeColumns(columns))
 	if err != nil {
 		return err
 	}

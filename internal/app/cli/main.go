@@ -91,9 +91,6 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 			lines[i] = results.Safe(strings.ReplaceAll(line, "\t", " "))
 		}
 		fmt.Fprintf(stderr, "ldwalk: %s\n", strings.Join(lines, "\n"))
-		if strings.Contains(lines[0], "unknown prefix") {
-			fmt.Fprintln(stderr, "hint: --prefix name=IRI adds a prefix, and --demo adds bib:, film: and place:")
-		}
 	}
 	return exit.status
 }
@@ -104,7 +101,10 @@ func newRoot() *cobra.Command {
 		Short: "Ask how things are connected in Linked Data",
 		Long: `ldwalk asks how things are connected in Linked Data: on the Web, behind SPARQL
 endpoints or in local files. Each answer comes with the path that proves it.`,
-		Example:       `  ldwalk query --demo film:Kevin_Bacon '(^dbo:starring/dbo:starring)+/rdfs:label' --limit 3`,
+		Example: `  ldwalk find --demo curie
+  ldwalk describe --demo 'Marie Curie'
+  ldwalk paths --demo 'Kevin Bacon' 'Meryl Streep' --direction any -k 3
+  ldwalk query --demo film:Kevin_Bacon '(^dbo:starring/dbo:starring)+/rdfs:label' --limit 3`,
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -112,7 +112,7 @@ endpoints or in local files. Each answer comes with the path that proves it.`,
 	root.SetUsageFunc(printUsage)
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
-		newQuery(), newPaths(), newConnect(), newExplain(), newCompare(), newQueries(),
+		newFind(), newDescribe(), newQuery(), newPaths(), newConnect(), newExplain(), newCompare(), newQueries(),
 		newIndex(), newServe(), newWorker(), newCache(),
 	)
 	completeChoices(root)

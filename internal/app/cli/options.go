@@ -13,6 +13,7 @@ import (
 // flagOf has the options whose flags are not just their names in lower case, with hyphens.
 var flagOf = map[string]string{
 	"Endpoints": "endpoint", "Fallbacks": "fallback", "Headers": "header", "Mirrors": "map", "CacheDir": "cache", "CAFile": "ca-file",
+	"Languages": "language", "Wait": "label-wait", "Fleet": "nats",
 }
 
 // inFlags words the library's complaint about its options with the flags that set them.

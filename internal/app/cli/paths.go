@@ -2,20 +2,19 @@ package cli
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ldwalk/ldwalk/automaton"
 	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
 	"github.com/ldwalk/ldwalk/internal/app/results"
+	"github.com/ldwalk/ldwalk/internal/core/handle"
+	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
 type pathsJob struct {
 	*job
-	cmd                                *cobra.Command
 	k, maxWork                         int
 	via, direction, mode, edge, approx string
 	allShortest                        bool
@@ -29,14 +28,15 @@ func newPaths() *cobra.Command {
 		Short: "List the shortest paths from one node to another",
 		Long: `List the paths from FROM to TO, shortest first, each once.
 
-A node is <iri>, a bare IRI or a prefixed name. With several --endpoint flags, paths
+A node is a name, <iri>, a bare IRI or a prefixed name. With several --endpoint flags, paths
 cross from one endpoint's data to another's as often as they need.`,
-		Example: `  ldwalk paths --demo bib:Shortest_paths bib:Science
+		Example: `  ldwalk paths --demo 'Marie Curie' 'Paul Langevin'
+  ldwalk paths --demo bib:Shortest_paths bib:Science
   ldwalk paths --demo film:Kevin_Bacon film:Meryl_Streep -k 3 --via '(^dbo:starring/dbo:starring)+'
   ldwalk paths --data graph.ldw --pairs pairs.tsv -k 1 --direction any --format ndjson`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	j := &pathsJob{cmd: cmd, k: 10, maxWork: kpaths.DefaultMaxWork}
+	j := &pathsJob{k: 10, maxWork: kpaths.DefaultMaxWork}
 	flags := cmd.Flags()
 	flags.VarP(count{&j.k, 0}, "count", "k", "list `N` paths for each pair; 0 for all")
 	flags.StringVar(&j.via, "via", "", "take only routes that match the property `PATH` (default any predicate)")
@@ -51,6 +51,7 @@ cross from one endpoint's data to another's as often as they need.`,
 	flags.Var(count{&j.maxWork, 0}, "max-work", "under --via, try at most `N` edges between one path and the next; 0 for no limit")
 	j.job = newJob(cmd)
 	j.noun = "path"
+	lead(cmd, "demo", "data", "endpoint", "count", "direction", "via", "labels", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error { return j.paths(args) })
 	}
@@ -58,6 +59,12 @@ cross from one endpoint's data to another's as often as they need.`,
 }
 
 func (j *pathsJob) paths(args []string) error {
+	if j.pairsFile == "" {
+		args = j.withoutData(args, 2)
+	} else {
+		args = j.withoutData(args, 0)
+	}
+	j.hint(args...)
 	options, err := j.pathOptions()
 	if err != nil {
 		return err
@@ -77,10 +84,20 @@ func (j *pathsJob) paths(args []string) error {
 			}
 			return r
 		})
-	if j.report != nil && strings.HasSuffix(j.report.Explanation, "subject to object.") {
+	if j.report != nil && j.report.Complete && j.report.Answers == 0 && len(pairs) == 1 && j.onlyDirectionBars(pairs[0], options) {
 		j.report.Explanation += " Try --direction any."
 	}
 	return err
+}
+
+// onlyDirectionBars reports whether the direction of the triples is all that is known to keep two nodes apart.
+func (j *pathsJob) onlyDirectionBars(pair [2]rdf.Term, o traverse.PathOptions) bool {
+	if data := handle.Get[*local.Graph](j.engine); data != nil {
+		if view := data.View(); int(max(view.ID(pair[0]), view.ID(pair[1]))) > view.Len() {
+			return false
+		}
+	}
+	return !o.AnyDirection && o.Via == nil && len(o.Avoid) == 0 && o.FirstOrLast.IsZero()
 }
 
 func (j *pathsJob) pathOptions() (o traverse.PathOptions, err error) {
@@ -103,8 +120,8 @@ func (j *pathsJob) pathOptions() (o traverse.PathOptions, err error) {
 		}
 	}
 	if flags.Changed("via") {
-		if o.Via, err = automaton.Compile(j.via, j.prefixes); err != nil {
-			return o, usage(err)
+		if o.Via, err = j.path(j.via); err != nil {
+			return o, err
 		}
 	}
 	if flags.Changed("first-or-last") {
@@ -124,7 +141,7 @@ func (j *pathsJob) pairs(args []string) (pairs [][2]rdf.Term, err error) {
 	case j.pairsFile != "":
 		nodes, err = j.nodeFile(j.cmd, j.pairsFile, 2)
 	case len(args) != 2:
-		return nil, usagef("give two nodes, FROM and TO, as in: bib:Shortest_paths bib:Science --demo; a property path goes in --via, in single quotes")
+		return nil, usagef("give two nodes, FROM and TO, as in: bib:Shortest_paths bib:Science --demo; a name goes in quotes, and a property path in --via, in single quotes")
 	default:
 		nodes, err = j.nodes(args)
 	}

@@ -3,11 +3,10 @@ package cli
 import (
 	"strings"
 
-	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/queries"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
@@ -37,6 +36,11 @@ func addQuestion(cmd *cobra.Command) *questionFlags {
 
 func (f *questionFlags) read(j *job, args []string) (q question, err error) {
 	byFile, byName := f.cmd.Flags().Changed("file"), f.cmd.Flags().Changed("name")
+	if byFile || byName {
+		args = j.withoutData(args, 0)
+	} else {
+		args = j.withoutData(args, 2)
+	}
 	switch {
 	case byFile && byName:
 		return q, usagef("give -f or -n, not both")
@@ -54,15 +58,19 @@ func (f *questionFlags) read(j *job, args []string) (q question, err error) {
 		return q, usagef("to run SPARQL, put the query in a file and give -f FILE, or pipe it to -f -")
 	case len(args) < 2:
 		return q, usagef("give a START node and a PATH, as in: %s --demo film:Kevin_Bacon '^dbo:starring/rdfs:label'", f.cmd.CommandPath())
+	case len(args) > 2 && !strings.ContainsAny(args[0]+args[1], ":<"):
+		return q, usagef("there are %d arguments where START and PATH are two; put a name in quotes, as in 'Kevin Bacon', and the path too", len(args))
 	case len(args) > 2:
 		return q, unquoted(args[1:])
+	}
+	if q.path, err = j.path(args[1]); err != nil {
+		return q, err
 	}
 	if q.start, err = j.node(args[0]); err != nil {
 		return q, err
 	}
 	q.title = j.readable(rdf.IRI(weburl.Redact(q.start.Value())).String()) + " " + args[1]
-	q.path, err = automaton.Compile(args[1], j.prefixes)
-	return q, usage(err)
+	return q, nil
 }
 
 func (j *job) namedQuestion(name string) (question, error) {

@@ -1,10 +1,12 @@
 package results
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/search"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -23,6 +25,7 @@ type AnswerLine struct {
 	Requests int             `json:"requests"`
 	Shortest *bool           `json:"shortest,omitempty"`
 	Path     []traverse.Step `json:"path,omitzero"`
+	Tests    []search.Test   `json:"tests,omitempty"`
 }
 
 // Unproven returns the "shortest" member of a line, which is there only when false.
@@ -39,13 +42,16 @@ func Answer(a traverse.Answer, o Options, paths bool) Record {
 	var r Record
 	if paths {
 		path = a.Path()
-		r.Paths = [][]traverse.Step{path}
+		r.Paths, r.Tests = [][]traverse.Step{path}, a.Tests()
 	}
 	switch o.Format {
 	case "ndjson":
-		r.JSON = AnswerLine{a.Node, a.Length, a.Requests, Unproven(a.Shortest), path}
+		r.JSON = AnswerLine{a.Node, a.Length, a.Requests, Unproven(a.Shortest), path, r.Tests}
+		if o.Label != nil {
+			r.Marked = []rdf.Term{a.Node}
+		}
 	case "text":
-		r.Title, r.Remark = Show(o.Prefixes, a.Node), LengthRemark(a.Length, a.Shortest)
+		r.Title, r.Remark = o.show(a.Node), LengthRemark(a.Length, a.Shortest)
 	case "dot":
 		r.Marked = []rdf.Term{a.Node}
 	case "nt", "ttl":
@@ -54,6 +60,30 @@ func Answer(a traverse.Answer, o Options, paths bool) Record {
 		if paths {
 			r.Values = append(r.Values, PathLiteral(a.Node, path))
 		}
+	}
+	return r
+}
+
+// StartColumns is AnswerColumns for a query from several starts.
+func StartColumns(paths bool) []string {
+	return slices.Concat([]string{"start"}, AnswerColumns(paths), []string{"input"})
+}
+
+// AnswerFrom is Answer for a query from several starts. Input is the start as the user's table has it.
+func AnswerFrom(a traverse.Answer, input string, o Options, paths bool) Record {
+	r := Answer(a, o, paths)
+	switch o.Format {
+	case "ndjson":
+		r.Marked, r.JSON = append(r.Marked, a.Start), struct {
+			Start rdf.Term `json:"start"`
+			AnswerLine
+			Input string `json:"input"`
+		}{a.Start, r.JSON.(AnswerLine), input}
+	case "text":
+		r.Title = pairTitle(o, a.Start, a.Node)
+	case "nt", "ttl", "dot":
+	default:
+		r.Values = slices.Concat([]rdf.Term{a.Start}, r.Values, []rdf.Term{rdf.Literal(input)})
 	}
 	return r
 }

@@ -72,7 +72,7 @@ func (c *Connections) lines(pair traverse.Connection) error {
 			return err
 		}
 	}
-	return c.Write(Record{JSON: line})
+	return c.Write(Record{JSON: line, Marked: []rdf.Term{pair.From, pair.To}})
 }
 
 // define writes the lines of an expression and its parts, but for those written already.
@@ -101,7 +101,7 @@ func (c *Connections) define(x traverse.Expression) error {
 		}
 		line.Args = append(line.Args, arg.ID())
 	}
-	return c.Write(Record{JSON: line})
+	return c.Write(Record{JSON: line, Marked: []rdf.Term{line.From, line.Predicate, line.To}})
 }
 
 // measure is what can be told of an expression without writing it out.

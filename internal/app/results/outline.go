@@ -41,11 +41,11 @@ type item struct {
 const maxParts = 10 * maxOutline
 
 func (c *Connections) text(pair traverse.Connection, m measure) error {
-	title := Record{Title: pairTitle(c.options.Prefixes, pair.From, pair.To), Remark: m.String()}
+	title := Record{Title: pairTitle(c.options, pair.From, pair.To), Remark: m.String()}
 	if err := c.Write(title); err != nil || c.Bare {
 		return err
 	}
-	o := outline{style: textFormat{prefixes: c.options.Prefixes, color: c.options.Color}, sequences: map[int]sequence{}}
+	o := outline{style: textFormat{options: c.options}, sequences: map[int]sequence{}}
 	fits := hasFewParts(pair.Expression, map[int]bool{})
 	if fits {
 		whole := o.sequence(pair.Expression)
@@ -151,7 +151,7 @@ func (o *outline) write(s sequence, indent string) {
 		case len(o.lines) > maxOutline:
 			return
 		case it.branches == nil:
-			predicate, to := Show(o.style.prefixes, it.edge.Predicate), Show(o.style.prefixes, it.edge.To)
+			predicate, to := o.style.options.show(it.edge.Predicate), o.style.options.show(it.edge.To)
 			o.lines = append(o.lines, indent+o.style.paint("36", "→ "+predicate)+"  "+to)
 			continue
 		case it.label > 0:

@@ -28,9 +28,9 @@ func Path(p traverse.Path, o Options, withSteps bool) (r Record) {
 	}
 	switch o.Format {
 	case "ndjson":
-		r.JSON = PathLine{p.From, p.To, p.Length, Unproven(p.Shortest), steps}
+		r.Marked, r.JSON = []rdf.Term{p.From, p.To}, PathLine{p.From, p.To, p.Length, Unproven(p.Shortest), steps}
 	case "text":
-		r.Title, r.Remark = pairTitle(o.Prefixes, p.From, p.To), LengthRemark(p.Length, p.Shortest)
+		r.Title, r.Remark = pairTitle(o, p.From, p.To), LengthRemark(p.Length, p.Shortest)
 	case "dot":
 		r.Marked = []rdf.Term{p.From, p.To}
 	case "nt", "ttl":
@@ -43,6 +43,6 @@ func Path(p traverse.Path, o Options, withSteps bool) (r Record) {
 	return r
 }
 
-func pairTitle(prefixes rdf.Prefixes, from, to rdf.Term) string {
-	return Show(prefixes, from) + " to " + Show(prefixes, to)
+func pairTitle(o Options, from, to rdf.Term) string {
+	return o.show(from) + " to " + o.show(to)
 }

@@ -47,12 +47,12 @@ func Row(row traverse.Row, o Options, paths bool) (r Record) {
 				line.Bindings[o.Columns[i]] = t
 			}
 		}
-		r.JSON = line
+		r.JSON, r.Marked, r.Paths = line, row.Terms, line.Paths
 	case "text":
 		var cells []string
 		for i, t := range row.Terms {
 			if !t.IsZero() {
-				cells = append(cells, "?"+o.Columns[i]+" = "+Show(o.Prefixes, t))
+				cells = append(cells, "?"+o.Columns[i]+" = "+o.show(t))
 			}
 		}
 		r.Title, r.Paths = cmp.Or(strings.Join(cells, "  "), "(nothing bound)"), Witnesses(row, o, paths)

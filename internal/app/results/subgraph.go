@@ -15,7 +15,7 @@ func newTriples(r Record, seen map[rdf.Triple]bool, f func(rdf.Triple)) {
 	for _, t := range r.Triples {
 		f(t)
 	}
-	for _, path := range r.Paths {
+	for _, path := range r.allPaths() {
 		for _, step := range path {
 			if t := step.Triple(); !seen[t] {
 				seen[t] = true
@@ -36,9 +36,9 @@ func (f *triplesFormat) record(b *bytes.Buffer, r Record) error {
 }
 
 type dotFormat struct {
-	prefixes rdf.Prefixes
-	seen     map[rdf.Triple]bool
-	nodes    map[rdf.Term]int
+	options Options
+	seen    map[rdf.Triple]bool
+	nodes   map[rdf.Term]int
 }
 
 func (*dotFormat) begin(b *bytes.Buffer) {
@@ -73,5 +73,5 @@ func (f *dotFormat) node(b *bytes.Buffer, t rdf.Term) int {
 var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `&`, `&amp;`)
 
 func (f *dotFormat) label(t rdf.Term) string {
-	return `"` + dotEscapes.Replace(Show(f.prefixes, t)) + `"`
+	return `"` + dotEscapes.Replace(f.options.show(t)) + `"`
 }

@@ -3,14 +3,15 @@ package results
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
-
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/search"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -25,8 +26,7 @@ import (
 // A step names the host, endpoint or file that it was read from when that changes.
 type textFormat struct {
 	bare
-	prefixes rdf.Prefixes
-	color    bool
+	options Options
 }
 
 func (f *textFormat) record(b *bytes.Buffer, r Record) error {
@@ -36,7 +36,7 @@ func (f *textFormat) record(b *bytes.Buffer, r Record) error {
 	}
 	b.WriteByte('\n')
 	for _, path := range r.Paths {
-		f.path(b, path)
+		f.path(b, path, r.Tests)
 	}
 	if len(r.Paths) > 0 {
 		b.WriteByte('\n')
@@ -44,30 +44,59 @@ func (f *textFormat) record(b *bytes.Buffer, r Record) error {
 	return nil
 }
 
-func (f *textFormat) path(b *bytes.Buffer, path []traverse.Step) {
+func (f *textFormat) path(b *bytes.Buffer, path []traverse.Step, tests []search.Test) {
 	if len(path) == 0 {
 		return
 	}
 	predicates, width := make([]string, len(path)), 0
 	for i, step := range path {
-		predicates[i] = Show(f.prefixes, step.Predicate)
+		predicates[i] = f.options.show(step.Predicate)
 		width = max(width, utf8.RuneCountInString(predicates[i]))
 	}
-	fmt.Fprintf(b, "    %s\n", Show(f.prefixes, path[0].From))
+	fmt.Fprintf(b, "    %s\n", f.options.show(path[0].From))
+	f.tests(b, tests, 0)
 	previous := ""
 	for i, step := range path {
-		arrow := "→"
-		if step.Inverse {
-			arrow = "←"
-		}
-		fmt.Fprintf(b, "    %s  %s", f.paint("36", fmt.Sprintf("%s %-*s", arrow, width, predicates[i])), Show(f.prefixes, step.To))
+		fmt.Fprintf(b, "    %s  %s", f.paint("36", fmt.Sprintf("%s %-*s", arrowOf(step), width, predicates[i])), f.options.show(step.To))
 		// A blank node's document is the one that the step before was read from.
 		if place := placeOf(step); place != previous && (i == 0 || step.Source != path[i-1].Source) {
 			b.WriteString("  " + f.paint("2", "("+Safe(place)+")"))
 			previous = place
 		}
 		b.WriteByte('\n')
+		f.tests(b, tests, i+1)
 	}
+}
+
+// tests writes those that were passed after so many steps: what made each hold, or what is not there.
+func (f *textFormat) tests(b *bytes.Buffer, tests []search.Test, after int) {
+	for _, test := range tests {
+		if test.After != after {
+			continue
+		}
+		why := ""
+		for _, step := range test.Path {
+			why += " " + arrowOf(step) + " " + f.options.show(step.Predicate) + "  " + f.options.show(step.To)
+		}
+		if why == "" {
+			why = " " + Readable(f.options.Prefixes, test.Text)
+		}
+		b.WriteString("        " + f.paint("2", "where"+why) + "\n")
+	}
+}
+
+func arrowOf(step traverse.Step) string {
+	if step.Inverse {
+		return "←"
+	}
+	return "→"
+}
+
+var bracketedIRI = regexp.MustCompile(`<[a-z]+:[^<>\s\\]*>`)
+
+// Readable gives the IRIs in a text their prefixed names, and makes it safe for a terminal.
+func Readable(prefixes rdf.Prefixes, text string) string {
+	return Safe(bracketedIRI.ReplaceAllStringFunc(text, func(iri string) string { return prefixes.Shorten(rdf.IRI(iri[1 : len(iri)-1])) }))
 }
 
 // placeOf says where a step was read. For a document that is named after its node the
@@ -89,7 +118,7 @@ func placeOf(step traverse.Step) string {
 }
 
 func (f *textFormat) paint(code, s string) string {
-	if !f.color {
+	if !f.options.Color {
 		return s
 	}
 	return "\x1b[" + code + "m" + s + "\x1b[0m"

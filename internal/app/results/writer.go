@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/search"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -30,6 +31,10 @@ type Options struct {
 	Columns  []string     // the variables of the W3C formats
 	Prefixes rdf.Prefixes // for text, ttl and dot
 	Color    bool         // for text
+	// Label, if set, gives the label of a node, or "". The W3C formats then have a further
+	// column for each of those in Labelled.
+	Label    func(rdf.Term) string
+	Labelled []string
 	// ExactCSV writes CSV as the W3C defines it, with nothing to keep a spreadsheet
 	// from taking a cell for a formula.
 	ExactCSV bool
@@ -47,8 +52,19 @@ type Record struct {
 	Paths [][]traverse.Step
 	// Triples are for the graph formats, which write them as they are. A triple of Paths comes only once.
 	Triples []rdf.Triple
-	// Marked are the nodes that dot makes stand out.
+	// Tests are those that the first of Paths has passed.
+	Tests []search.Test
+	// Marked are the nodes of the result itself. They stand out in dot, and have their labels in ndjson.
 	Marked []rdf.Term
+}
+
+// allPaths returns the witnesses, with the paths that made their tests hold.
+func (r Record) allPaths() [][]traverse.Step {
+	paths := slices.Clip(r.Paths)
+	for _, test := range r.Tests {
+		paths = append(paths, test.Path)
+	}
+	return paths
 }
 
 // format appends the parts of a document to a buffer.
@@ -77,26 +93,26 @@ func Check(name string) error {
 
 // NewWriter returns a writer, or an error for an unknown format.
 func NewWriter(out io.Writer, o Options) (*Writer, error) {
-	w := &Writer{out: out, options: o}
+	w, columns := &Writer{out: out, options: o}, o.labelColumns()
 	switch o.Format {
 	case "text":
-		w.format = &textFormat{prefixes: o.Prefixes, color: o.Color}
+		w.format = &textFormat{options: o}
 	case "ndjson":
-		w.format = linesFormat{}
+		w.format = &linesFormat{label: o.Label, listed: map[rdf.Term]bool{}}
 	case "json":
-		w.format = &jsonFormat{columns: o.Columns}
+		w.format = &jsonFormat{columns: columns}
 	case "xml":
-		w.format = xmlFormat{o.Columns}
+		w.format = xmlFormat{columns}
 	case "csv":
-		w.format = csvFormat{o.Columns, o.ExactCSV}
+		w.format = csvFormat{columns, o.ExactCSV}
 	case "tsv":
-		w.format = tsvFormat{o.Columns}
+		w.format = tsvFormat{columns}
 	case "nt":
 		w.format = &triplesFormat{seen: map[rdf.Triple]bool{}}
 	case "ttl":
 		w.format = newTurtle(o.Prefixes)
 	case "dot":
-		w.format = &dotFormat{prefixes: o.Prefixes, seen: map[rdf.Triple]bool{}, nodes: map[rdf.Term]int{}}
+		w.format = &dotFormat{options: o, seen: map[rdf.Triple]bool{}, nodes: map[rdf.Term]int{}}
 	}
 	return w, Check(o.Format)
 }
@@ -108,6 +124,9 @@ func (w *Writer) Options() Options { return w.options }
 // Write writes one result.
 func (w *Writer) Write(r Record) error {
 	w.start()
+	if w.options.Label != nil && r.Values != nil {
+		r.Values = w.options.labelValues(r)
+	}
 	if err := w.format.record(&w.buffer, r); err != nil {
 		return err
 	}
@@ -164,10 +183,6 @@ type bare struct{}
 
 func (bare) begin(*bytes.Buffer) {}
 func (bare) end(*bytes.Buffer)   {}
-
-type linesFormat struct{ bare }
-
-func (linesFormat) record(b *bytes.Buffer, r Record) error { return EncodeJSON(b, r.JSON) }
 
 // EncodeJSON writes v on one line, with < and > as themselves.
 func EncodeJSON(w io.Writer, v any) error {

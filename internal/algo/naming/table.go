@@ -1,0 +1,206 @@
+// Package naming gets the labels for the results of a run: from a local graph, from the
+// documents that the run reads anyway, and the rest by a second run beside it. That one
+// has its own ledger, so what it cannot read is no gap of the first.
+package naming
+
+import (
+	"hash/maphash"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/format/label"
+	"github.com/ldwalk/ldwalk/rdf"
+)
+
+// Options say which texts are wanted, and where they can come from.
+type Options struct {
+	Languages    label.Languages
+	Descriptions bool        // as well as labels
+	Local        graph.Whole // the local files, or nil
+	Remote       bool        // there are other sources than those
+	OnlyWeb      bool        // the Web is the only other source
+	TrustAll     bool        // any document may label any node
+}
+
+func (o *Options) labels() graph.Labels {
+	roles := []label.Role{label.Preferred}
+	if o.Descriptions {
+		roles = append(roles, label.Description)
+	}
+	return graph.Labels{Out: graph.Set[rdf.Term]{Members: label.Predicates(roles...)}}
+}
+
+// texts are the best that is known of a node.
+type texts struct{ label, description label.Choice }
+
+func (t *texts) offer(l label.Languages, predicate, object rdf.Term) {
+	switch label.RoleOf(predicate) {
+	case label.Preferred:
+		t.label.Offer(l, predicate, object)
+	case label.Description:
+		t.description.Offer(l, predicate, object)
+	}
+}
+
+func (t *texts) merge(o texts) {
+	t.label.Merge(o.label)
+	t.description.Merge(o.description)
+}
+
+// entry is a node on a remote source.
+type entry struct {
+	texts
+	wanted  bool // a result has it
+	settled bool // nothing more will come
+	late    bool // a result has gone out without it
+}
+
+// Table holds the texts of one run. It is safe for concurrent use.
+type Table struct {
+	options Options
+
+	mu     sync.Mutex
+	filter *graph.Filter // in the IDs of the local graph
+	arcs   []graph.Arc
+	seed   maphash.Seed
+	recent []recentNode // by hash: paths share most of their nodes with the paths just before
+
+	entries   map[rdf.Term]*entry
+	overheard int           // bytes
+	readAt    time.Time     // when the search last read a document
+	settledAt time.Time     // when a wanted entry was last settled
+	changed   chan struct{} // signals that
+}
+
+type recentNode struct {
+	node rdf.Term
+	texts
+}
+
+// NewTable returns an empty table.
+func NewTable(o Options) *Table {
+	t := &Table{options: o, entries: map[rdf.Term]*entry{}, changed: make(chan struct{}, 1)}
+	if o.Local != nil {
+		t.filter, t.seed, t.recent = graph.NewFilter(o.Local, o.labels()), maphash.MakeSeed(), make([]recentNode, 1<<12)
+	}
+	return t
+}
+
+// Label returns the label that is known for a node, or "".
+func (t *Table) Label(node rdf.Term) string { return t.texts(node).label.Text() }
+
+// Description returns the description that is known for a node, or "".
+func (t *Table) Description(node rdf.Term) string { return t.texts(node).description.Text() }
+
+func (t *Table) texts(node rdf.Term) (found texts) {
+	if kind := node.Kind(); kind != rdf.KindIRI && kind != rdf.KindBlank {
+		return found
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	found = t.local(node)
+	if t.options.Remote {
+		for _, n := range [...]rdf.Term{node, label.Bearer(node)} {
+			if e := t.entries[n]; e != nil {
+				found.merge(e.texts)
+			}
+		}
+	}
+	return found
+}
+
+func (t *Table) local(node rdf.Term) texts {
+	view := t.options.Local
+	if view == nil {
+		return texts{}
+	}
+	slot := &t.recent[maphash.String(t.seed, node.Key())%uint64(len(t.recent))]
+	if slot.node != node {
+		*slot = recentNode{node: node}
+		t.readLocal(&slot.texts, node)
+		if bearer := label.Bearer(node); bearer != node {
+			t.readLocal(&slot.texts, bearer)
+		}
+	}
+	return slot.texts
+}
+
+func (t *Table) readLocal(into *texts, node rdf.Term) {
+	view := t.options.Local
+	t.arcs = view.Arcs(t.arcs[:0], view.ID(node), t.filter)
+	for _, arc := range t.arcs {
+		into.offer(t.options.Languages, view.Term(arc.Predicate), view.Term(arc.To))
+	}
+	if view.Err() != nil {
+		*into = texts{}
+	}
+}
+
+func (t *Table) entry(node rdf.Term) *entry {
+	e := t.entries[node]
+	if e == nil {
+		e = &entry{}
+		t.entries[node] = e
+	}
+	return e
+}
+
+func (t *Table) settle(e *entry) {
+	if e.wanted && !e.settled {
+		t.settledAt = time.Now()
+		signal(t.changed)
+	}
+	e.settled = true
+}
+
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// selfExplaining are vocabularies whose terms are words, and not worth a request to their sites.
+var selfExplaining = []string{
+	"http://www.w3.org/", "http://xmlns.com/foaf/", "http://purl.org/dc/", "http://schema.org/", "https://schema.org/",
+}
+
+// want returns the entries that the labels of the nodes still wait for, and those of
+// their nodes that were not wanted before.
+func (t *Table) want(nodes []rdf.Term) (awaited []*entry, fresh []rdf.Term) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	add := func(node rdf.Term) {
+		e := t.entry(node)
+		if !e.wanted && !e.settled {
+			e.settled = t.local(node).label.InFirstLanguage() || t.options.OnlyWeb && isSelfExplaining(node)
+			if !e.settled {
+				fresh = append(fresh, node)
+			}
+		}
+		if e.wanted = true; !e.settled {
+			awaited = append(awaited, e)
+		}
+	}
+	for _, node := range nodes {
+		if node.Kind() != rdf.KindIRI {
+			continue
+		}
+		bearer := label.Bearer(node)
+		if add(bearer); bearer != node && !t.options.OnlyWeb {
+			add(node)
+		}
+	}
+	return awaited, fresh
+}
+
+func isSelfExplaining(node rdf.Term) bool {
+	for _, namespace := range selfExplaining {
+		if strings.HasPrefix(node.Value(), namespace) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,155 @@
+package results
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/traverse"
+)
+
+// maxShownLabel is the most characters of a label that text and dot show.
+const maxShownLabel = 80
+
+// Named returns a term as [Show] does, after its label if it has one.
+func Named(prefixes rdf.Prefixes, t rdf.Term, label string) string {
+	if label == "" {
+		return Show(prefixes, t)
+	}
+	return Brief(label, maxShownLabel) + " (" + Show(prefixes, t) + ")"
+}
+
+// Brief returns text on one line of at most so many characters, safe for a terminal.
+func Brief(text string, most int) string {
+	if strings.ContainsAny(text, "\t\r\n") {
+		text = strings.Join(strings.Fields(text), " ")
+	}
+	if len(text) > most && utf8.RuneCountInString(text) > most {
+		text = string([]rune(text)[:most-1]) + "…"
+	}
+	return Safe(text)
+}
+
+func (o Options) show(t rdf.Term) string {
+	if o.Label == nil {
+		return Show(o.Prefixes, t)
+	}
+	return Named(o.Prefixes, t, o.Label(t))
+}
+
+// NodeColumns returns those of the columns of an answer, a path or a connected pair that can have labels.
+func NodeColumns(columns []string) []string {
+	return slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
+		return !slices.Contains([]string{"start", "answer", "from", "to", "path"}, name)
+	})
+}
+
+// labelColumns returns the columns, and after them one for the labels of each of o.Labelled.
+func (o Options) labelColumns() []string {
+	if o.Label == nil {
+		return o.Columns
+	}
+	columns := slices.Clone(o.Columns)
+	for _, name := range o.Labelled {
+		for name += "_label"; slices.Contains(columns, name); {
+			name += "_"
+		}
+		columns = append(columns, name)
+	}
+	return columns
+}
+
+// labelValues returns the values of r for labelColumns.
+func (o Options) labelValues(r Record) []rdf.Term {
+	values := slices.Grow(slices.Clip(r.Values), len(o.Labelled))
+	for _, name := range o.Labelled {
+		words := o.Label(r.Values[slices.Index(o.Columns, name)])
+		if name == "path" && len(r.Paths) > 0 {
+			words = o.pathInWords(r.Paths[0])
+		}
+		values = append(values, text(words))
+	}
+	return values
+}
+
+// pathInWords returns a path as in "Marie Curie → child → Ève Curie".
+func (o Options) pathInWords(path []traverse.Step) string {
+	var b strings.Builder
+	word := func(t rdf.Term) {
+		if label := o.Label(t); label != "" {
+			b.WriteString(label)
+		} else {
+			b.WriteString(Show(o.Prefixes, t))
+		}
+	}
+	for i, step := range path {
+		if i == 0 {
+			word(step.From)
+		}
+		arrow := " " + arrowOf(step) + " "
+		b.WriteString(arrow)
+		word(step.Predicate)
+		b.WriteString(arrow)
+		word(step.To)
+	}
+	return b.String()
+}
+
+// linesFormat is ndjson.
+type linesFormat struct {
+	bare
+	label  func(rdf.Term) string
+	listed map[rdf.Term]bool // in the line being written
+}
+
+func (f *linesFormat) record(b *bytes.Buffer, r Record) error {
+	if err := EncodeJSON(b, r.JSON); err != nil || f.label == nil {
+		return err
+	}
+	b.Truncate(b.Len() - len("}\n"))
+	b.WriteString(`,"labels":{`)
+	clear(f.listed)
+	for _, node := range r.Marked {
+		f.member(b, node)
+	}
+	for _, path := range r.allPaths() {
+		for i, step := range path {
+			if i == 0 {
+				f.member(b, step.From)
+			}
+			f.member(b, step.Predicate)
+			f.member(b, step.To)
+		}
+	}
+	b.WriteString("}}\n")
+	return nil
+}
+
+func (f *linesFormat) member(b *bytes.Buffer, node rdf.Term) {
+	text := f.label(node)
+	if text == "" || f.listed[node] {
+		return
+	}
+	if f.listed[node] = true; len(f.listed) > 1 {
+		b.WriteByte(',')
+	}
+	writeString(b, node.String())
+	b.WriteByte(':')
+	writeString(b, text)
+}
+
+// writeString writes JSON. Most strings need no escape, and the encoder takes ten times as long to find that out.
+func writeString(b *bytes.Buffer, s string) {
+	for i := range len(s) {
+		if c := s[i]; c < ' ' || c > '~' || c == '"' || c == '\\' {
+			_ = EncodeJSON(b, s) // a string always encodes
+			b.Truncate(b.Len() - 1)
+			return
+		}
+	}
+	b.WriteByte('"')
+	b.WriteString(s)
+	b.WriteByte('"')
+}
