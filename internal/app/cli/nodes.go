@@ -1,15 +1,17 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding/unicode"
 
+	"github.com/ldwalk/ldwalk/internal/app/results"
+	"github.com/ldwalk/ldwalk/internal/format/nodetable"
+	"github.com/ldwalk/ldwalk/internal/format/textin"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/traverse"
 )
 
 // nodes reads nodes from the command line.
@@ -31,12 +33,33 @@ func (j *job) predicate(flag, text string) (rdf.Term, error) {
 	return node, err
 }
 
-// headings are what a spreadsheet may have above its nodes. None could be a node.
-var headings = []string{"from", "to", "source", "target", "destination", "start", "end", "iri", "uri", "node"}
+// nodeTables is what a job's files of nodes leave for its report.
+type nodeTables struct {
+	gaps []traverse.Gap
+}
 
-// nodeFile returns the nodes of a file, or of standard input for "-", that has the
-// given number on each line. It passes over blank lines, # comments and a heading.
-func (j *job) nodeFile(cmd *cobra.Command, name string, columns int) (nodes []rdf.Term, err error) {
+// addColumn adds the flag for a command that reads tables of nodes.
+func (j *job) addColumn(cmd *cobra.Command) {
+	cmd.Flags().StringArray("column", nil, "read a table's nodes from the column with this heading or `NUMBER`; "+
+		"give two for pairs, or one for each file (default the first that holds nodes)")
+}
+
+// nodeRows returns the nodes of a table, each with its cell as written.
+func (j *job) nodeRows(cmd *cobra.Command, name string) ([]nodetable.Entry, error) {
+	return j.nodeTable(cmd, name, 1)
+}
+
+// nodeFile returns the nodes of a table that has width of them in each row.
+func (j *job) nodeFile(cmd *cobra.Command, name string, width int) (nodes []rdf.Term, err error) {
+	entries, err := j.nodeTable(cmd, name, width)
+	for _, entry := range entries {
+		nodes = append(nodes, entry.Node)
+	}
+	return nodes, err
+}
+
+// nodeTable reads a file, or standard input for "-".
+func (j *job) nodeTable(cmd *cobra.Command, name string, width int) ([]nodetable.Entry, error) {
 	in := cmd.InOrStdin()
 	if name == "-" {
 		name = "standard input"
@@ -48,48 +71,24 @@ func (j *job) nodeFile(cmd *cobra.Command, name string, columns int) (nodes []rd
 		defer file.Close()
 		in = file
 	}
-	text, err := j.readText(in)
+	// Labels in a legacy code page do no harm beside the nodes.
+	text, err := j.readText(unicode.UTF8.NewDecoder().Reader(textin.NewReader(in, "")))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n") {
-		cells := cellsOf(line, columns)
-		isNode := func(cell string) bool { return !slices.Contains(headings, strings.ToLower(strings.Trim(cell, `"?`))) }
-		if len(cells) == 0 || cells[0][0] == '#' || len(nodes) == 0 && !slices.ContainsFunc(cells, isNode) {
-			continue
-		}
-		found, err := j.nodes(cells)
-		if len(cells) != columns {
-			err = errors.New([]string{1: "give one node on each line", 2: "give two nodes, FROM and TO, with a tab between them"}[columns])
-		}
-		if err != nil {
-			return nil, usagef("%s, line %d: %w", name, i+1, err)
-		}
-		nodes = append(nodes, found...)
+	columns, _ := cmd.Flags().GetStringArray("column") // none, for a command without the flag
+	table, err := nodetable.Read(text, nodetable.Options{Width: width, Columns: columns, Term: j.node, Name: j.node})
+	if err == nil && len(table.Faults) > 0 {
+		err = table.Faults[0]
 	}
-	if len(nodes) == 0 {
-		return nil, usagef("%s has no nodes", name)
+	if err != nil {
+		return nil, usagef("%s, %w", name, err)
 	}
-	return nodes, nil
+	for _, remark := range table.Remarks {
+		j.console.say("note: %s", results.Safe(name+": "+remark))
+	}
+	return table.Entries, nil
 }
 
-// cellsOf splits a line at tabs, or at spaces if it has too few and no quotes.
-func cellsOf(line string, columns int) (cells []string) {
-	parts := strings.Split(strings.TrimSpace(line), "\t")
-	if len(parts) < columns && !strings.Contains(line, `"`) {
-		parts = strings.Fields(line)
-	}
-	for _, cell := range parts {
-		cell = strings.TrimSpace(cell)
-		// Spreadsheets put quotes round cells. Read as a literal, an IRI would match nothing.
-		if len(cell) > 2 && cell[0] == '"' && cell[len(cell)-1] == '"' {
-			if inner := strings.TrimSpace(cell[1 : len(cell)-1]); strings.Contains(inner, ":") && !strings.ContainsAny(inner, `" `) {
-				cell = inner
-			}
-		}
-		if cell != "" {
-			cells = append(cells, cell)
-		}
-	}
-	return cells
-}
+// noteTables adds to the report what was wrong with the nodes that were given.
+func (j *job) noteTables() {}

@@ -8,6 +8,7 @@ package nodetable
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,7 +23,7 @@ type Options struct {
 	Columns []string
 	// Term reads an IRI, a prefixed name or a literal.
 	Term func(text string) (rdf.Term, error)
-	// Name looks up a cell that is none of those. Its error ends the reading.
+	// Name looks up a cell that is none of those. In a column of names, its error ends the reading.
 	Name func(text string) (rdf.Term, error)
 }
 
@@ -43,6 +44,9 @@ type Table struct {
 }
 
 var errNoPair = errors.New("give two nodes, FROM and TO, with a tab between them, or a comma or a semicolon on every line")
+
+// noValue is what stands in a cell for a node that was not found. Some node may have it as its name.
+var noValue = regexp.MustCompile(`(?i)^(?:#.*|n/?a|nan|null|none|unknown|total|[-–?.0]+)$`)
 
 type reader struct {
 	Options
@@ -159,8 +163,9 @@ func (t *reader) readRow(r row, columns []int) error {
 			if node, err = t.Name(c.text); err != nil {
 				return err
 			}
+		case (t.plain || len(t.Columns) > 0) && !noValue.MatchString(c.text):
+			node, err = t.Name(c.text)
 		default:
-			// Among nodes this is more often a remark, such as "none", than a name.
 			err = fmt.Errorf("%s is not an IRI or a prefixed name", quote(c.text))
 		}
 		if err != nil {

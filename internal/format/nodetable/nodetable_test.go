@@ -96,6 +96,8 @@ func TestNames(t *testing.T) {
 		{"Name\n\"Curie, Marie\"\nPlato", "", "‹Curie, Marie› ‹Plato›", ""},
 		{"born;name\n1867;Marie Curie", "", "‹Marie Curie›", ""},
 		{"who,iri\nPlato,x:a\nx:b,x:c", "who", "‹Plato› b", ""},
+		{"x:a\nPlato\nn/a", "", "a ‹Plato›", "fault: line 3"},
+		{"x:a,one\nPlato,two", "", "a", "fault: line 2"},
 		{"who,born\nMarie Curie,1867", "who", "‹Marie Curie›", ""},
 		{"Plato,Athens\nKant,Königsberg", "", "", "name it with --column"},
 	})
