@@ -47,6 +47,7 @@ const (
 	DescribedElsewhere   NoteKind = "described-elsewhere"
 	LabelsMissing        NoteKind = "labels-missing"
 	NoAnswer             NoteKind = "no-answer"
+	DegreeFromDocuments  NoteKind = "degree-from-documents"
 	SilentDocument       NoteKind = "silent-document"
 )
 

@@ -30,10 +30,11 @@ type Alphabet struct {
 	byID   map[graph.ID]uint8
 }
 
-// NewAlphabet returns the alphabet for a run that can use the given labels.
-func NewAlphabet(names graph.Names, labels graph.Labels) *Alphabet {
+// NewAlphabet returns the alphabet for a run that can use the given labels. The distinct
+// predicates have classes of their own, even if the labels do not name them.
+func NewAlphabet(names graph.Names, labels graph.Labels, distinct ...rdf.Term) *Alphabet {
 	a := &Alphabet{labels: labels, byTerm: map[rdf.Term]uint8{}, byID: map[graph.ID]uint8{}}
-	for _, p := range slices.Concat(labels.Out.Members, labels.In.Members) {
+	for _, p := range slices.Concat(labels.Out.Members, labels.In.Members, distinct) {
 		if _, ok := a.byTerm[p]; !ok {
 			class := uint8(len(a.named) % unnamed)
 			a.byTerm[p], a.byID[names.ID(p)] = class, class
@@ -45,6 +46,9 @@ func NewAlphabet(names graph.Names, labels graph.Labels) *Alphabet {
 
 // All returns every label that the run can use.
 func (a *Alphabet) All() graph.Labels { return a.labels }
+
+// Named returns the predicates that are not in the class of all the rest.
+func (a *Alphabet) Named() []rdf.Term { return slices.Clone(a.named) }
 
 // Bit returns the class of a label.
 func (a *Alphabet) Bit(predicate graph.ID, inverse bool) Mask {

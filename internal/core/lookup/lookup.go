@@ -79,9 +79,9 @@ type Run struct {
 }
 
 // NewRun returns a run that may ask for the given labels.
-func NewRun(labels graph.Labels, book *ledger.Ledger, workers int) *Run {
+func NewRun(labels graph.Labels, book *ledger.Ledger, workers int, distinct ...rdf.Term) *Run {
 	terms := graph.NewTerms()
-	return &Run{Account: NewAccount(book, workers), Terms: terms, Alphabet: NewAlphabet(terms, labels), Workers: workers}
+	return &Run{Account: NewAccount(book, workers), Terms: terms, Alphabet: NewAlphabet(terms, labels, distinct...), Workers: workers}
 }
 
 // Session is a source for the length of one run. The expander calls it from one

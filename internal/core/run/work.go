@@ -26,6 +26,8 @@ type Question struct {
 	// Text is the rest of the question, in any stable form. A recording tells runs apart by it.
 	Text         string
 	SubjectTypes map[rdf.Term][]rdf.Term // as in lookup.Run
+	// Distinct are predicates that it asks for by themselves, although Labels does not name them.
+	Distinct []rdf.Term
 	// Hinted says that it follows incoming links only as hints, so that missing ones weaken nothing.
 	Hinted bool
 	// ReadAhead, if set, lets the sources that can search several hops do so.
@@ -117,7 +119,7 @@ func (w *Work) open() {
 // of its own, and needs one only to send a request.
 func (w *Work) NewLookups() *lookup.Run {
 	q, o := &w.Question, w.Options
-	run := lookup.NewRun(q.Labels, w.Ledger, option.Bound(o.Workers, defaults.Workers))
+	run := lookup.NewRun(q.Labels, w.Ledger, option.Bound(o.Workers, defaults.Workers), q.Distinct...)
 	var names []string
 	for _, node := range q.Named {
 		if node.Kind() == rdf.KindLiteral {
