@@ -64,6 +64,11 @@ type Table struct {
 	mu     sync.Mutex
 	filter *graph.Filter // in the IDs of the local graph
 	arcs   []graph.Arc
+	// predicate is the last one met, since most data has one for all its labels.
+	predicate struct {
+		id   graph.ID
+		term rdf.Term
+	}
 	seed   maphash.Seed
 	recent []recentNode // by hash: paths share most of their nodes with the paths just before
 
@@ -83,7 +88,7 @@ type recentNode struct {
 func NewTable(o Options) *Table {
 	t := &Table{options: o, entries: map[rdf.Term]*entry{}, changed: make(chan struct{}, 1)}
 	if o.Local != nil {
-		t.filter, t.seed, t.recent = graph.NewFilter(o.Local, o.labels()), maphash.MakeSeed(), make([]recentNode, 1<<12)
+		t.filter, t.seed, t.recent = graph.NewFilter(o.Local, o.labels()), maphash.MakeSeed(), make([]recentNode, 1<<14)
 	}
 	return t
 }
@@ -131,7 +136,10 @@ func (t *Table) readLocal(into *texts, node rdf.Term) {
 	view := t.options.Local
 	t.arcs = view.Arcs(t.arcs[:0], view.ID(node), t.filter)
 	for _, arc := range t.arcs {
-		into.offer(t.options.Languages, view.Term(arc.Predicate), view.Term(arc.To))
+		if arc.Predicate != t.predicate.id {
+			t.predicate.id, t.predicate.term = arc.Predicate, view.Term(arc.Predicate)
+		}
+		into.offer(t.options.Languages, t.predicate.term, view.Term(arc.To))
 	}
 	if view.Err() != nil {
 		*into = texts{}

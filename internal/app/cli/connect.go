@@ -57,11 +57,12 @@ the edges on paths that short.`,
 			last, set.nodes = set, append(set.nodes, node)
 			return nil
 		})
-		flags.StringArrayVar(&set.files, set.flag+"-file", nil, "read "+role+" from `FILE`, one on each line; - for standard input")
+		flags.StringArrayVar(&set.files, set.flag+"-file", nil, "read "+role+" from the list or table `FILE`; - for standard input")
 	}
 	flags.StringArrayVar(&j.predicates, "predicate", nil, "follow only this `IRI`; repeatable")
 	flags.StringArrayVar(&j.avoid, "avoid", nil, "leave out the node or predicate `IRI`; repeatable")
 	j.job = newJob(cmd)
+	j.addColumn(cmd)
 	lead(cmd, "from", "to", "demo", "data", "endpoint", "predicate", "max-length", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error {

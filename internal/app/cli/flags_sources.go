@@ -14,7 +14,7 @@ func (f *engineFlags) addSources(cmd *cobra.Command) {
 	var fallbacks []string
 	section(cmd, sectionSources, func(flags *pflag.FlagSet) {
 		flags.BoolVar(&o.Demo, "demo", false, "read the built-in sample web, which needs no network")
-		flags.StringArrayVar(&o.Data, "data", nil, "read a local `FILE`: RDF (also .gz, .bz2, .zst), .hdt, .ldw or a recording; repeatable")
+		flags.StringArrayVar(&o.Data, "data", nil, "read a local `FILE`: RDF (also compressed or archived), .hdt, .ldw, a recording, a folder or -; repeatable")
 		flags.StringArrayVar(&o.Endpoints, "endpoint", nil, "ask the SPARQL endpoint at `URL`, or tpf@URL for Triple Pattern Fragments; repeatable")
 		flags.BoolVar(&o.Web, "web", false, "read the Web as well as --data and --endpoint")
 		flags.StringArrayVar(&fallbacks, "fallback", nil, "on the Web, name the endpoint for some IRIs, as `PREFIX=URL` or PREFIX=tpf@URL; repeatable")

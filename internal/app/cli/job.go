@@ -23,6 +23,7 @@ import (
 type job struct {
 	engineFlags
 	nameFlags
+	tables     nodeTables
 	cmd        *cobra.Command
 	format     string
 	noPaths    bool
@@ -98,7 +99,8 @@ func (j *job) run(cmd *cobra.Command, body func() error) (err error) {
 	}
 
 	err = body()
-	err = hinted(err, j.prefixes)
+	err = hinted(err, j.prefixes) // with the prefixes that body has added
+	j.noteTables()
 	err = cmp.Or(err, j.console.flush())
 	if j.engine != nil {
 		err = cmp.Or(j.engine.Close(), err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/ldwalk/ldwalk/internal/app/results"
 	"github.com/ldwalk/ldwalk/internal/format/label"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
@@ -39,7 +40,7 @@ func (j *job) settleLabels() error {
 		j.labelled = !j.unlabelled && j.format == "text" && j.console.outTerm
 	}
 	j.labelled = j.labelled && j.format != "nt" && j.format != "ttl" && j.cmd.Name() != "compare"
-	j.labelOptions.ResultsOnly = j.noPaths
+	j.labelOptions.ResultsOnly = j.noPaths || !results.ShowsWitnessLabels(j.format)
 	if j.labelOptions.Languages == nil {
 		j.labelOptions.Languages = localeLanguages(os.Getenv)
 	}

@@ -112,7 +112,7 @@ endpoints or in local files. Each answer comes with the path that proves it.`,
 	root.SetUsageFunc(printUsage)
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
-		newFind(), newDescribe(), newQuery(), newPaths(), newConnect(), newExplain(), newCompare(), newQueries(),
+		newFind(), newDescribe(), newQuery(), newPaths(), newConnect(), newExplain(), newCompare(), newQueries(), newPrefixes(),
 		newIndex(), newServe(), newWorker(), newCache(),
 	)
 	completeChoices(root)

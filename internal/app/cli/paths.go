@@ -46,11 +46,12 @@ cross from one endpoint's data to another's as often as they need.`,
 	flags.BoolVar(&j.allShortest, "all-shortest", false, "list all the paths of the least length, and no others")
 	flags.StringVar(&j.edge, "first-or-last", "", "take only paths whose first or last step has this `PREDICATE`")
 	flags.StringArrayVar(&j.avoid, "avoid", nil, "leave out the node or predicate `IRI`; repeatable")
-	flags.StringVar(&j.pairsFile, "pairs", "", "read FROM, a tab and TO from each line of `FILE`; - for standard input")
+	flags.StringVar(&j.pairsFile, "pairs", "", "read FROM and TO from each row of the table `FILE`; - for standard input")
 	choiceVar(flags, &j.approx, "approx", "", "answer from the index's sketches, by the `METHOD` sketch, ce, cesc or tree", "sketch", "ce", "cesc", "tree")
 	flags.Var(count{&j.maxWork, 0}, "max-work", "under --via, try at most `N` edges between one path and the next; 0 for no limit")
 	j.job = newJob(cmd)
 	j.noun = "path"
+	j.addColumn(cmd)
 	lead(cmd, "demo", "data", "endpoint", "count", "direction", "via", "labels", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error { return j.paths(args) })

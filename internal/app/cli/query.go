@@ -26,6 +26,7 @@ START is a name, <iri>, a bare IRI or a prefixed name. Put PATH in single quotes
 	asked := addQuestion(cmd)
 	fromFile := cmd.Flags().String("from-file", "", "search from each node in `FILE`, a list or a table; - is standard input")
 	j := newJob(cmd)
+	j.addColumn(cmd)
 	lead(cmd, "demo", "data", "endpoint", "file", "from-file", "limit", "labels", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error {

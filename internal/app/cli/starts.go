@@ -22,7 +22,7 @@ func (j *job) queryFromFile(file string, args []string) error {
 	if err != nil {
 		return err
 	}
-	nodes, err := j.nodeFile(j.cmd, file, 1)
+	rows, err := j.nodeRows(j.cmd, file)
 	if err == nil {
 		err = j.open()
 	}
@@ -31,9 +31,9 @@ func (j *job) queryFromFile(file string, args []string) error {
 	}
 	var starts []rdf.Term
 	written, answered := map[rdf.Term]string{}, map[rdf.Term]bool{}
-	for _, node := range nodes {
-		if _, again := written[node]; !again {
-			written[node], starts = node.Value(), append(starts, node)
+	for _, row := range rows {
+		if _, again := written[row.Node]; !again {
+			written[row.Node], starts = row.Text, append(starts, row.Node)
 		}
 	}
 	err = stream(j, j.engine.QueryEach(j.ctx, starts, path), results.StartColumns(!j.noPaths), func(a traverse.Answer, o results.Options) results.Record {

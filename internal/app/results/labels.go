@@ -7,7 +7,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/ldwalk/ldwalk/rdf"
-	"github.com/ldwalk/ldwalk/traverse"
 )
 
 // maxShownLabel is the most characters of a label that text and dot show.
@@ -39,10 +38,15 @@ func (o Options) show(t rdf.Term) string {
 	return Named(o.Prefixes, t, o.Label(t))
 }
 
+// ShowsWitnessLabels reports whether a format has a place for the labels of witnesses.
+func ShowsWitnessLabels(format string) bool {
+	return format == "text" || format == "ndjson" || format == "dot"
+}
+
 // NodeColumns returns those of the columns of an answer, a path or a connected pair that can have labels.
 func NodeColumns(columns []string) []string {
 	return slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
-		return !slices.Contains([]string{"start", "answer", "from", "to", "path"}, name)
+		return !slices.Contains([]string{"start", "answer", "from", "to"}, name)
 	})
 }
 
@@ -65,36 +69,9 @@ func (o Options) labelColumns() []string {
 func (o Options) labelValues(r Record) []rdf.Term {
 	values := slices.Grow(slices.Clip(r.Values), len(o.Labelled))
 	for _, name := range o.Labelled {
-		words := o.Label(r.Values[slices.Index(o.Columns, name)])
-		if name == "path" && len(r.Paths) > 0 {
-			words = o.pathInWords(r.Paths[0])
-		}
-		values = append(values, text(words))
+		values = append(values, text(o.Label(r.Values[slices.Index(o.Columns, name)])))
 	}
 	return values
-}
-
-// pathInWords returns a path as in "Marie Curie → child → Ève Curie".
-func (o Options) pathInWords(path []traverse.Step) string {
-	var b strings.Builder
-	word := func(t rdf.Term) {
-		if label := o.Label(t); label != "" {
-			b.WriteString(label)
-		} else {
-			b.WriteString(Show(o.Prefixes, t))
-		}
-	}
-	for i, step := range path {
-		if i == 0 {
-			word(step.From)
-		}
-		arrow := " " + arrowOf(step) + " "
-		b.WriteString(arrow)
-		word(step.Predicate)
-		b.WriteString(arrow)
-		word(step.To)
-	}
-	return b.String()
 }
 
 // linesFormat is ndjson.

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/ldwalk/ldwalk/internal/format/label"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
@@ -28,7 +29,7 @@ func text(s string) rdf.Term {
 // About returns the words that tell a match from others.
 func About(m traverse.Match) string {
 	words := Brief(m.Label, maxShownLabel)
-	if m.Name != m.Label {
+	if label.Fold(m.Name) != label.Fold(m.Label) {
 		words += " (" + Brief(m.Name, maxShownLabel) + ")"
 	}
 	if m.Description != "" {

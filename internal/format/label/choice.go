@@ -85,10 +85,14 @@ type Choice struct {
 // Offer takes the object of a triple if it is a better text than the one held, and
 // reports whether it did. The language counts for more than the predicate.
 func (c *Choice) Offer(l Languages, predicate, object rdf.Term) bool {
-	if object.Kind() != rdf.KindLiteral || strings.TrimSpace(object.Value()) == "" {
+	if object.Kind() != rdf.KindLiteral {
 		return false
 	}
-	return c.Merge(Choice{object, int16(l.Rank(object.Language())), int16(places[predicate].rank)})
+	language := int16(l.Rank(object.Language()))
+	if !c.literal.IsZero() && language > c.language || strings.TrimSpace(object.Value()) == "" {
+		return false
+	}
+	return c.Merge(Choice{object, language, int16(places[predicate].rank)})
 }
 
 // Merge takes the text of another choice if that is the better, and reports whether it did.
