@@ -55,6 +55,8 @@ token or --public, and --timeout is 1m unless you set it.`,
 	flags.Var(duration{&o.Grace}, "grace", "on shutdown, give running queries the time `D` to finish")
 	choiceVar(flags, &j.logFormat, "log", "text", "how to log requests, on standard error", "text", "json", "off")
 	j.addAll(cmd)
+	flags.Lookup("max-memory").Usage = "stop a query that holds more than `SIZE`; 0 for no limit (default: its share of the memory)"
+	lead(cmd, "demo", "data", "endpoint", "listen", "public")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return j.serve(cmd) }
 	return cmd
 }
@@ -94,8 +96,9 @@ func (j *serveJob) serve(cmd *cobra.Command) (err error) {
 		return err
 	}
 	o.Search = settings.Search
+	shareMemory(&o, cmd.Flags())
 	o.Sources = server.Sources{Demo: settings.Demo, Files: len(settings.Data), Endpoints: len(settings.Endpoints)}
-	o.Sources.Web = !settings.Demo && (settings.Web || o.Sources.Files+o.Sources.Endpoints == 0)
+	o.Sources.Web = !settings.Demo && settings.ReadsWeb()
 
 	fmt.Fprintf(cmd.OutOrStdout(), "Serving at %s/ (SPARQL endpoint: %[1]s/sparql)\n", browsable(listener.Addr()))
 	return cmp.Or(server.Serve(cmd.Context(), listener, o), o.Engine.Close())
