@@ -62,6 +62,9 @@ func (s *server) search(p *params) traverse.Search {
 	own.MaxLength = lower(p.count("max-length"), own.MaxLength)
 	own.MaxTriples = lower(p.count("max-triples"), own.MaxTriples)
 	own.MaxRequests = lower(p.count("max-requests"), own.MaxRequests)
+	if s.usualBudget && own.MaxRequests == defaults.MaxRequests {
+		own.MaxRequests = 0 // the same number, but under a budget that was asked for, labels wait for the end of the search
+	}
 	own.Timeout = lower(p.duration("timeout"), own.Timeout)
 	return own
 }

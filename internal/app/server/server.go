@@ -76,6 +76,8 @@ type server struct {
 	guard   guard
 	places  chan struct{}
 	metrics *metrics
+
+	usualBudget bool // the operator has set no MaxRequests
 }
 
 var errShutdown = errors.New("the server is shutting down")
@@ -90,11 +92,12 @@ func Serve(ctx context.Context, listener net.Listener, o Options) error {
 	}
 	o.MaxQueries, o.Buffer = cmp.Or(o.MaxQueries, DefaultMaxQueries), cmp.Or(o.Buffer, DefaultBuffer)
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
+	usualBudget := o.Search.MaxRequests == 0
 	o.Search = spelledOut(o.Search)
 	if o.Prefixes == nil {
 		o.Prefixes = rdf.CommonPrefixes()
 	}
-	s := &server{Options: o, guard: g, places: make(chan struct{}, o.MaxQueries)}
+	s := &server{Options: o, guard: g, usualBudget: usualBudget, places: make(chan struct{}, o.MaxQueries)}
 	s.metrics = newMetrics(func() int { return len(s.places) })
 
 	work, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
@@ -161,9 +164,11 @@ func (s *server) routes() http.Handler {
 	}))
 	guarded("/metrics", readOnly(plain(s.metrics.handler())))
 	guarded("/sparql", s.announcing(s.limited(s.sparql)))
-	guarded("/api/query", s.limited(s.question(s.query)))
-	guarded("/api/paths", s.limited(s.question(s.paths)))
-	guarded("/api/connect", s.limited(s.question(s.connect)))
+	guarded("/api/query", s.limited(s.question(s.named(s.query, "start"))))
+	guarded("/api/paths", s.limited(s.question(s.named(s.paths, "from", "to", "avoid"))))
+	guarded("/api/connect", s.limited(s.question(s.named(s.connect, "from", "to", "avoid"))))
+	guarded("/api/find", s.limited(s.question(s.find)))
+	guarded("/api/describe", s.limited(s.question(s.describeNode)))
 	guarded("/api/compare", s.limited(s.timed(s.question(s.compare))))
 	guarded("/api/explain", s.limited(s.question(s.explain)))
 	guarded("/api/info", readOnly(s.info))

@@ -31,6 +31,9 @@ type feed struct {
 	cancel context.CancelCauseFunc
 	// amend, if set, completes the report, and may write last lines before it.
 	amend func(*traverse.Report) error
+	// labelOptions, if set, makes follow get labels.
+	labelOptions *traverse.LabelOptions
+	labels       *traverse.Labels
 
 	mu  sync.Mutex
 	out *bufio.Writer
@@ -77,6 +80,9 @@ func (f *feed) flush() error {
 
 // follow calls each with the results of a run, and ends the feed with the report.
 func follow[T any](f *feed, run *traverse.Run[T], each func(T) error) error {
+	if f.labelOptions != nil {
+		f.labels = run.Labels(*f.labelOptions)
+	}
 	f.x.Header().Set("Content-Type", "application/x-ndjson")
 	f.x.Header().Set("X-Accel-Buffering", "no") // or nginx would hold the lines back
 	failure := func() error {
