@@ -67,12 +67,24 @@ func (c *layer) Remember(key string, value []byte, f client.Freshness) {
 
 func memoName(key string) name { return nameOf("memo\n" + key) }
 
+// ldwalk's own Accept for documents has changed in its last resorts since the first release.
+// Every form of it is filed as that release's, whose entries so stay of use.
+const (
+	documentTypes = "text/turtle, application/n-triples;q=0.9, application/rdf+xml;q=0.8, application/trig;q=0.7, " +
+		"application/n-quads;q=0.7, application/ld+json;q=0.6, text/n3;q=0.5, "
+	documentKey = "Accept: " + documentTypes + "application/xhtml+xml;q=0.2, text/html;q=0.2, */*;q=0.1\r\n"
+)
+
 // responseName covers all the request's own headers, whatever Vary says: many
 // servers negotiate and send no Vary.
 func responseName(req *client.Request) name {
 	var key strings.Builder
 	key.WriteString("response\n" + req.URL.String() + "\n" + req.Credential + "\n")
-	_ = req.Header.Write(&key) // in sorted order; a Builder cannot fail
+	if accept := req.Header["Accept"]; len(req.Header) == 1 && len(accept) == 1 && strings.HasPrefix(accept[0], documentTypes) {
+		key.WriteString(documentKey)
+	} else {
+		_ = req.Header.Write(&key) // in sorted order; a Builder cannot fail
+	}
 	return nameOf(key.String())
 }
 

@@ -18,15 +18,21 @@ func (c *Client) openStorage(ctx context.Context, o *Options, config *client.Con
 		store := handle.Get[func(*client.Config) client.Store](o.Cache)(config)
 		config.Cache, config.Memo = store.Layer, store
 	}
-	if o.Record == "" {
+	var recorder *recording.Recorder
+	var err error
+	switch {
+	case o.Record != "":
+		recorder, err = recording.Create(o.Record, *config, o.warn)
+	case o.Resume != "":
+		recorder, err = recording.Resume(ctx, o.Resume, *config, o.warn)
+	default:
 		return nil
 	}
-	recorder, err := recording.Create(o.Record, *config, o.warn)
 	if err != nil {
 		return err
 	}
 	c.closers = append(c.closers, recorder.Close)
-	config.Outer, config.Memo = recorder.Layer, recorder
+	config.Outer, config.Memo, config.Recording, config.Hold = recorder.Layer, recorder, recorder.Schedules(), recorder.Hold
 	return nil
 }
 
@@ -40,6 +46,7 @@ func (c *Client) openReplay(ctx context.Context, o *Options, config *client.Conf
 		o.warn(fmt.Sprintf("%s: %s; replaying up to there", o.Replay, replay.Damage))
 	}
 	replay.AddMirrors(o.Mirrors)
-	config.Outer, config.Memo, config.Mirrors = replay.Layer, replay, replay.Mirrors
+	replay.Keys = config.Keys
+	config.Outer, config.Memo, config.Recording, config.Mirrors = replay.Layer, replay, replay.Schedules(), replay.Mirrors
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ldwalk/ldwalk/fetch"
 	"github.com/ldwalk/ldwalk/internal/core/defaults"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
@@ -52,7 +53,7 @@ func Compare[T Answer | Row](ctx context.Context, e *Engine, workers []int, ask 
 	for _, n := range workers {
 		most = max(most, cmp.Or(n, defaults.Workers))
 	}
-	whole := e.With(Search{Workers: most, MaxRequests: settings.MaxRequests, Untrusted: settings.Untrusted})
+	whole := e.With(Search{Workers: most, MaxRequests: settings.MaxRequests, MaxMemory: settings.MaxMemory})
 	named := ask(ctx, e).work.Question.Named // a run does nothing until it is ranged over
 	return newRun(ctx, whole, run.Question{Named: named}, func(w *work, yield func(Trial) bool) (err error) {
 		var relay *client.Comparison
@@ -106,6 +107,7 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, relay *client.Comp
 		defer func() { err = errors.Join(err, e.Close()) }()
 	}
 	run, steps, started := ask(ctx, e), 0, time.Now()
+	run.work.Prepare = func(r *lookup.Run) { r.KeepToDocuments = true }
 	for result, failure := range run.Answers() {
 		if err = failure; err != nil {
 			break
@@ -135,7 +137,7 @@ func runTrial[T Answer | Row](ctx context.Context, e *Engine, relay *client.Comp
 // and whose network is the relay.
 func (e *Engine) contestant(relay *client.Comparison) (*Engine, error) {
 	config := e.httpClient().Config()
-	config.Relay, config.Cache, config.Outer, config.Retries = relay, nil, nil, 0
+	config.Relay, config.Cache, config.Outer, config.Recording = relay, nil, nil, nil
 	if e.options.Replay != "" || e.options.Offline {
 		// There is no server to be polite to, and what was stored is all there is.
 		config.IgnoreRobots, config.Unpaced = true, true

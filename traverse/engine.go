@@ -70,7 +70,16 @@ func (e *Engine) open() error {
 	if err := e.openClient(); err != nil {
 		return err
 	}
-	return e.openSources()
+	// A mistyped source must not cost the recording that this one is to replace.
+	release := func() {}
+	if hold := e.httpClient().Config().Hold; hold != nil {
+		release = hold()
+	}
+	err := e.openSources()
+	if err == nil {
+		release()
+	}
+	return err
 }
 
 // openClient makes the client that the options describe, with its cache and its fleet.

@@ -44,10 +44,25 @@ func (f Fleet) widen(s Search) Search {
 
 func (o *Options) checkFleet() error {
 	switch {
-	case o.Fleet.URL == "" && o.Fleet != Fleet{}:
-		return errors.New("the Fleet has no URL")
-	case o.Fleet.URL != "" && (o.Demo || o.Offline || o.Record+o.Replay+o.Resume != "" || o.Transport != nil):
-		return errors.New("workers fetch from the Web by themselves, so a Fleet cannot go with Demo, Offline, Record, Replay, Resume or Transport")
+	case o.Fleet == Fleet{}:
+		return nil
+	case o.Fleet.URL == "":
+		return option.Errorf("Fleet", "the Fleet has no URL")
+	}
+	for _, clash := range []struct {
+		set          bool
+		option, does string
+	}{
+		{o.Demo, "Demo", "is a web inside this process, which workers cannot reach"},
+		{o.Record != "", "Record", "needs whole responses, which stay with the workers"},
+		{o.Resume != "", "Resume", "needs whole responses, which stay with the workers"},
+		{o.Replay != "", "Replay", "opens no connection"},
+		{o.Offline, "Offline", "opens no connection"},
+		{o.Transport != nil, "Transport", "cannot carry the requests of workers"},
+	} {
+		if clash.set {
+			return option.Errorf("Fleet "+clash.option, "%s %s, so it cannot go with Fleet", clash.option, clash.does)
+		}
 	}
 	return nil
 }

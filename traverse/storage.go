@@ -22,18 +22,24 @@ func (e *Engine) openCache() (*cache.Cache, error) {
 }
 
 func (o *Options) checkStorage() error {
+	var aged string // an option about old responses, if one is set
+	if o.Offline {
+		aged = "Offline"
+	} else if o.MaxAge != 0 {
+		aged = "MaxAge"
+	}
 	switch {
-	case o.NoCache && (o.MaxAge != 0 || o.Offline):
-		return option.Errorf("NoCache MaxAge Offline", "NoCache cannot go with MaxAge or Offline")
-	case o.Replay != "" && (o.MaxAge != 0 || o.Offline):
-		return option.Errorf("Replay MaxAge Offline", "Replay answers from the recording alone, so it cannot go with MaxAge or Offline")
+	case o.NoCache && aged != "":
+		return option.Errorf("NoCache "+aged, "NoCache turns the cache off, so it cannot go with %s", aged)
+	case o.Replay != "" && aged != "":
+		return option.Errorf("Replay "+aged, "Replay answers from the recording alone, so it cannot go with %s", aged)
 	case o.CacheSize < NoLimit:
 		return option.AtLeast("CacheSize", o.CacheSize, NoLimit)
 	}
-	if target, err := os.Stat(o.Record); err == nil {
+	if target, err := os.Stat(o.Record + o.Resume); err == nil {
 		for _, path := range o.Data {
 			if info, err := os.Stat(path); err == nil && os.SameFile(info, target) {
-				return fmt.Errorf("cannot record to %s, which is being read as data", o.Record)
+				return fmt.Errorf("cannot record to %s, which is being read as data", o.Record+o.Resume)
 			}
 		}
 	}

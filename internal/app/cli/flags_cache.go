@@ -39,10 +39,16 @@ func (f *engineFlags) addCache(cmd *cobra.Command) {
 		if flags.Changed("max-age") && o.MaxAge == 0 {
 			o.MaxAge = traverse.Revalidate
 		}
+		if flags.Changed("cache-size") {
+			o.CacheSize = orNoLimit(cacheSize)
+		}
+		if o.NoCache && (o.CacheDir != "" || o.CacheSize != 0) {
+			// To a program these are settings that NoCache overrides. On a command line they are a slip.
+			return errors.New("--no-cache turns the cache off, so it cannot go with --cache or --cache-size")
+		}
 		if o.NoCache || o.Replay != "" {
 			return nil
 		}
-		o.CacheSize = orNoLimit(cacheSize)
 		switch {
 		case o.CacheDir != "":
 			return nil
@@ -55,7 +61,7 @@ func (f *engineFlags) addCache(cmd *cobra.Command) {
 		switch {
 		case err != nil && o.Offline:
 			return err
-		case len(o.Data) > 0 && len(o.Endpoints) == 0 && !o.Web && !o.Offline:
+		case !o.ReadsWeb() && len(o.Endpoints) == 0 && !o.Offline:
 			// Local files fetch nothing but the odd JSON-LD context, which is no reason to start a folder.
 			if _, err := os.Stat(dir); err != nil {
 				return nil
@@ -69,25 +75,9 @@ func (f *engineFlags) addCache(cmd *cobra.Command) {
 }
 
 func checkCacheFlags(flags *pflag.FlagSet) error {
-	given := func(name string) bool { return flags.Changed(name) && flags.Lookup(name).Value.String() != "false" }
 	for _, name := range []string{"cache", "record", "replay", "resume", "ca-file"} {
 		if flags.Changed(name) && flags.Lookup(name).Value.String() == "" {
 			return fmt.Errorf("--%s was given an empty name", name)
-		}
-	}
-	for _, clash := range []struct {
-		flag, does string
-		others     []string
-	}{
-		{"no-cache", "turns the cache off", []string{"cache", "cache-size", "max-age", "offline"}},
-		{"replay", "answers from the recording alone", []string{"record", "max-age", "offline"}},
-		{"resume", "both replays and records", []string{"record", "replay"}},
-		{"offline", "uses what is cached however old it is", []string{"max-age"}},
-	} {
-		for _, other := range clash.others {
-			if given(clash.flag) && given(other) {
-				return fmt.Errorf("--%s %s, so it cannot go with --%s", clash.flag, clash.does, other)
-			}
 		}
 	}
 	return nil

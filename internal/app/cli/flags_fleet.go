@@ -62,16 +62,6 @@ func checkFleetFlags(cmd *cobra.Command, o *traverse.Options) error {
 		return errors.New("--nats takes a URL, such as nats://127.0.0.1:4222")
 	case cmd.Name() == "compare":
 		return errors.New("compare replays each response to every algorithm in one process, so it cannot go with --nats")
-	case o.Demo:
-		return errors.New("--demo is a web inside this process, which workers cannot reach, so it cannot go with --nats")
-	case o.Record != "":
-		return errors.New("--record needs whole responses, which stay with the workers, so it cannot go with --nats")
-	case o.Resume != "":
-		return errors.New("--resume needs whole responses, which stay with the workers, so it cannot go with --nats")
-	case o.Replay != "":
-		return errors.New("--replay opens no connection, so it cannot go with --nats")
-	case o.Offline:
-		return errors.New("--offline opens no connection, so it cannot go with --nats")
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -25,6 +24,7 @@ import (
 //	=ID      a task was in hand when it was planned
 //	!STOP    Wait returned this budget's error
 //	!        Wait returned another error
+//	?ID      on a last line with no line feed: the task was never settled
 //
 // Past the end of its schedule, or with none, a replay does one look-up at a time, on the
 // goroutine that owns the view. So it never depends on timing.
@@ -34,7 +34,7 @@ type taskID uint64
 
 // schedule is the state of a run that is recorded or replayed.
 type schedule struct {
-	parts map[taskID]uint32 // how many later pages each ask has had
+	counts map[taskID]uint32 // of the tasks for each lane, node and labels
 
 	// In a recording.
 	text    []byte
@@ -44,9 +44,10 @@ type schedule struct {
 	// In a replay.
 	replay  bool
 	events  []scheduled
-	inHand  map[taskID]int
+	inHand  map[taskID]bool     // for each task of the recorded run
+	matched bool                // this run has had one of those
 	batches map[uint32][]taskID // the tasks that each look-up settled
-	queued  map[taskID][]*task
+	queued  map[taskID]*task
 	results map[*task]lookup.Result // of a batch, until their turn
 }
 
@@ -65,7 +66,7 @@ func (e *Expander) openSchedule() {
 	if recording == nil {
 		return
 	}
-	e.schedule = &schedule{parts: map[taskID]uint32{}, replay: recording.Load != nil}
+	e.schedule = &schedule{counts: map[taskID]uint32{}, replay: recording.Load != nil}
 	if e.schedule.replay {
 		e.width = 1
 		e.schedule.parse(recording.Load(e.run.Question))
@@ -74,28 +75,38 @@ func (e *Expander) openSchedule() {
 
 func (e *Expander) saveSchedule() {
 	if s := e.schedule; s != nil && !s.replay {
+		for _, pend := range e.pending {
+			for t := pend.tasks; t != nil; t = t.nextOfNode {
+				s.write('?', t.id)
+			}
+		}
 		e.run.Recording.Load().Save(e.run.Question, s.text, s.stop)
 	}
+}
+
+func (s *schedule) write(mark byte, id taskID) {
+	s.text = append(strconv.AppendUint(append(s.text, mark), uint64(id), 36), ' ')
 }
 
 func (e *Expander) replaying() bool { return e.schedule != nil && e.schedule.replay }
 
 // parse passes over what it cannot read, since a schedule decides only the order of the work.
 func (s *schedule) parse(text []byte) {
-	s.inHand, s.batches = map[taskID]int{}, map[uint32][]taskID{}
-	s.queued, s.results = map[taskID][]*task{}, map[*task]lookup.Result{}
+	s.inHand, s.batches = map[taskID]bool{}, map[uint32][]taskID{}
+	s.queued, s.results = map[taskID]*task{}, map[*task]lookup.Result{}
 	for line := range bytes.Lines(text) {
 		end := scheduled{last: true}
 		for word := range strings.FieldsSeq(string(line)) {
-			name, number, _ := strings.Cut(strings.TrimPrefix(word, "="), ".")
+			name, number, _ := strings.Cut(strings.TrimLeft(word, "=?"), ".")
 			id, _ := strconv.ParseUint(name, 36, 64)
 			n, _ := strconv.ParseUint(number, 10, 32)
 			switch word[0] {
 			case '!':
 				end.failed, end.stop = true, ledger.Stop(word[1:])
-			case '=':
-				s.inHand[taskID(id)]++
+			case '=', '?':
+				s.inHand[taskID(id)] = word[0] == '='
 			default:
+				s.inHand[taskID(id)] = false
 				s.events = append(s.events, scheduled{id: taskID(id), lookUp: uint32(n)})
 				s.batches[uint32(n)] = append(s.batches[uint32(n)], taskID(id))
 			}
@@ -107,15 +118,12 @@ func (s *schedule) parse(text []byte) {
 	delete(s.batches, 0)
 }
 
-// identify goes by the count of a node's later parts, since Part may itself be an ID.
+// identify tells an ask's tasks apart by their order, since Part may itself be an ID.
 func (e *Expander) identify(t lookup.Task) taskID {
 	const bits = 48
 	id := taskID(xxhash.Sum64(fmt.Appendf(nil, "%s %s %d", t.Lane.Name(), e.Term(t.Node), t.Want)) >> (64 - bits))
-	if t.Part != 0 {
-		e.schedule.parts[id]++
-		id += taskID(e.schedule.parts[id])
-	}
-	return id
+	e.schedule.counts[id]++
+	return id + taskID(e.schedule.counts[id])
 }
 
 // inHand returns the result of a task that has just been planned, if it need not be queued.
@@ -126,13 +134,14 @@ func (e *Expander) inHand(t lookup.Task) (id taskID, r lookup.Result, ok bool) {
 		return 0, r, ok
 	}
 	id = e.identify(t)
-	switch {
+	inHand, known := s.inHand[id]
+	switch s.matched = s.matched || known; {
 	case len(s.events) == 0:
 		if r, ok = t.Lane.InHand(t.Ask); ok && !s.replay {
-			s.text = append(strconv.AppendUint(append(s.text, '='), uint64(id), 36), ' ')
+			s.write('=', id)
 		}
-	case s.inHand[id] > 0:
-		s.inHand[id]--
+	case inHand || !known && s.matched:
+		// A task that the recorded run never had is one that its source left out, since it had the answer in hand.
 		if r, ok = t.Lane.InHand(t.Ask); !ok {
 			// A look-up that was still in flight had fetched it. If this fails, the task is queued.
 			_ = t.Lane.LookUp(e.ctx, []lookup.Ask{t.Ask}, func(_ int, result lookup.Result) { r, ok = result, true })
@@ -143,7 +152,7 @@ func (e *Expander) inHand(t lookup.Task) (id taskID, r lookup.Result, ok bool) {
 
 func (s *schedule) noteQueued(t *task) {
 	if s != nil && len(s.events) > 0 {
-		s.queued[t.id] = append(s.queued[t.id], t)
+		s.queued[t.id] = t
 	}
 }
 
@@ -162,9 +171,7 @@ func (s *schedule) noteSettled(t *task) {
 	case !s.replay:
 		s.text = fmt.Appendf(s.text, "%s.%d ", strconv.FormatUint(uint64(t.id), 36), t.lookUp)
 	default:
-		if s.queued[t.id] = slices.DeleteFunc(s.queued[t.id], func(other *task) bool { return other == t }); len(s.queued[t.id]) == 0 {
-			delete(s.queued, t.id)
-		}
+		delete(s.queued, t.id)
 	}
 }
 
@@ -220,10 +227,10 @@ func (e *Expander) follow(ctx context.Context) error {
 
 func (e *Expander) settleScheduled(next scheduled) error {
 	s := e.schedule
-	if len(s.queued[next.id]) == 0 {
+	t := s.queued[next.id]
+	if t == nil {
 		return nil
 	}
-	t := s.queued[next.id][0]
 	link := &t.group.tasks
 	for *link != nil && *link != t {
 		link = &(*link).nextOfKey
@@ -252,8 +259,8 @@ func (e *Expander) settleScheduled(next scheduled) error {
 func (e *Expander) lookUpBatch(first *task, number uint32) error {
 	s, tasks := e.schedule, []*task{first}
 	for _, id := range s.batches[number] {
-		if queued := s.queued[id]; id != first.id && len(queued) > 0 && queued[0].group.lane == first.group.lane {
-			tasks = append(tasks, queued[0])
+		if t := s.queued[id]; t != nil && t != first && t.group.lane == first.group.lane {
+			tasks = append(tasks, t)
 		}
 	}
 	delete(s.batches, number)

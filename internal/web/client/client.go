@@ -39,7 +39,10 @@ type Config struct {
 	Outer, Cache Layer         // see the package comment; either may be nil
 	Memo         Values        // may be nil
 	MaxAge       time.Duration // the cache's, for [Session.Fresh]
-	Keys         *Keys         // may be nil; the client adds to it
+	// Recording, if set, is where runs keep their schedules. Hold is that of a recorder.
+	Recording *lookup.Recording
+	Hold      func() (release func())
+	Keys      *Keys // may be nil; the client adds to it
 
 	// Relay, if set, answers each attempt in place of the network. The attempt is
 	// paced and counted all the same.
@@ -149,6 +152,7 @@ type Session struct {
 func (c *Client) Open(account *lookup.Account) *Session {
 	s := &Session{client: c, account: account, gate: openGate{}, opened: time.Now(), anyPrivate: c.config.AllowPrivate}
 	s.named = c.namedOrigins()
+	account.Recording.CompareAndSwap(nil, c.config.Recording)
 	for _, iri := range account.Named {
 		_ = s.named.add(iri) // an IRI that is no URL, such as a urn:, names no origin
 	}

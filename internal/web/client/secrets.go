@@ -117,6 +117,9 @@ func (k *Keys) Unmask(text, url string) string {
 // Public returns the URL of an endpoint as the run may show it: without its keys or,
 // to a stranger, without any of its query.
 func (s *Session) Public(url string) string {
+	if s.account.Untrusted {
+		url, _, _ = strings.Cut(url, "?")
+	}
 	return weburl.MaskKeys(weburl.Redact(url))
 }
 

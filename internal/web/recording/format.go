@@ -5,12 +5,14 @@ package recording
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
 	"sync"
 
+	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/source"
 )
 
@@ -21,6 +23,7 @@ const Version = 1
 const (
 	infoVersion = "ldwalk-format"
 	infoMirror  = "ldwalk-mirror"
+	infoResumes = "ldwalk-resumes" // what follows goes on with the recording before it
 )
 
 // kindField, in a record's header, says which of ldwalk's own kinds it is of.
@@ -45,6 +48,17 @@ type failure struct {
 	Detail string        `json:"detail"`
 }
 
+// The starts of the keys of values that are about a recording itself.
+const (
+	staleKey    = "stale "    // then a value's key: why it was stale when it was recorded
+	scheduleKey = "schedule " // then a question's digest: the order in which its results arrived
+	stopKey     = "stopped "  // the same: the budget that stopped it, if any
+)
+
+func questionKey(start, question string) string {
+	return fmt.Sprintf("%s%x", start, sha256.Sum256([]byte(question)))
+}
+
 // gowarcSetup is held while making a builder or an unmarshaler. Each time, gowarc
 // sets a global of the uuid package with no lock of its own.
 var gowarcSetup sync.Mutex
@@ -52,13 +66,13 @@ var gowarcSetup sync.Mutex
 // credentialInKey is what client.Session.Scope adds to a URL.
 var credentialInKey = regexp.MustCompile(` as [0-9a-f]{64}`)
 
-// publicKey returns a Memo's key without the digest of a credential. A weak
-// password could be found from its digest, and a replay is to need no password.
-func publicKey(key string) string {
-	if !strings.Contains(key, " as ") {
-		return key
+// publicKey returns a value's key without the digest of a credential, or an endpoint's
+// key. A weak password could be found from its digest, and a replay is to need none.
+func publicKey(keys *client.Keys, key string) string {
+	if strings.Contains(key, " as ") {
+		key = credentialInKey.ReplaceAllString(key, "")
 	}
-	return credentialInKey.ReplaceAllString(key, "")
+	return keys.Mask(key)
 }
 
 func appendMemo(block []byte, key string, value []byte) []byte {

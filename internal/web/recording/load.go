@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unique"
 
 	"github.com/nlnwa/gowarc/v3"
@@ -23,7 +24,6 @@ import (
 	"github.com/ldwalk/ldwalk/internal/format/textin"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/scratch"
-	"github.com/ldwalk/ldwalk/source"
 )
 
 // Open reads a WARC file, compressed or not, up to its end or to the first damage.
@@ -51,24 +51,29 @@ func Open(ctx context.Context, path string, maxBody int64) (*Replay, error) {
 			Mirrors: map[string]string{}, path: path, maxBody: maxBody, spool: spool,
 			byTarget: map[target][]*exchange{}, memo: map[string]span{},
 		},
-		out: bufio.NewWriterSize(spool, 64<<10), byID: map[string]*exchange{},
+		out: bufio.NewWriterSize(spool, 64<<10), byID: map[string]*exchange{}, originals: map[string]*exchange{},
 	}
 	err = l.load(newReader(plain, maxBody))
-	if err = cmp.Or(context.Cause(ctx), err, l.out.Flush()); err != nil {
+	if err = cmp.Or(context.Cause(ctx), err, l.followRevisits(), l.out.Flush()); err != nil {
 		return nil, errors.Join(err, spool.Close())
 	}
 	l.index()
+	l.dropClosedGaps()
 	return l.Replay, nil
 }
 
 // loader is a Replay being read.
 type loader struct {
 	*Replay
-	out     *bufio.Writer // to the spool; Flush reports any failure
-	written int64
-	byID    map[string]*exchange // by the ID of each of its records, and those that they name
-	unended bool                 // a recording of ldwalk's has begun, and not ended
-	began   int                  // the number of exchanges before it
+	out       *bufio.Writer // to the spool; Flush reports any failure
+	written   int64
+	byID      map[string]*exchange // by the ID of each of its records, and those that they name
+	unended   bool                 // a recording of ldwalk's has begun, and not ended
+	began     int                  // the number of exchanges before it
+	resumedAt int                  // the number of gaps before the last resumption
+
+	originals map[string]*exchange // other programs' responses, by the names that revisits use
+	revisits  []revisit
 }
 
 var errVersion = errors.New("it was recorded by a later version of ldwalk: upgrade to read it")
@@ -94,7 +99,7 @@ func (l *loader) load(in *reader) error {
 		case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 			l.Damage = fmt.Sprintf("the recording was cut short after record %d", n)
 		default:
-			l.Damage = fmt.Sprintf("the recording is damaged after record %d (%v)", n, err)
+			l.Damage, l.unreadable = fmt.Sprintf("the recording is damaged after record %d (%v)", n, err), true
 		}
 		return nil
 	}
@@ -128,7 +133,7 @@ func (l *loader) add(header *gowarc.WarcFields, block []byte) error {
 		x.failure = &failure{}
 		return json.Unmarshal(block, x.failure)
 	case "revisit":
-		x.failure = &failure{Reason: source.NotRecorded, URL: x.url, Detail: "the recording only refers to an earlier copy (a revisit record)"}
+		l.addRevisit(x, header, block)
 	case "resource":
 		head := fmt.Sprintf("HTTP/1.1 200 OK\r\nContent-Type: %s\r\n\r\n", header.Get(gowarc.ContentType))
 		l.addResponse(x, header, head, block)
@@ -186,6 +191,12 @@ func (l *loader) addResponse(x *exchange, header *gowarc.WarcFields, head string
 		return
 	}
 	x.truncated = header.Has(gowarc.WarcTruncated) || header.Has(gowarc.WarcSegmentNumber)
+	x.date, _ = time.Parse(time.RFC3339, header.Get(gowarc.WarcDate))
+	l.spoolResponse(x, head, block)
+	l.addOriginal(x, header)
+}
+
+func (l *loader) spoolResponse(x *exchange, head string, block []byte) {
 	x.response = span{l.written, int64(len(head) + len(block))}
 	_, _ = l.out.WriteString(head)
 	_, _ = l.out.Write(block)
@@ -212,6 +223,8 @@ func (l *loader) addInfo(block []byte) error {
 	for line := range strings.Lines(string(block)) {
 		name, value, _ := strings.Cut(line, ":")
 		switch value = strings.TrimSpace(value); name {
+		case infoResumes:
+			l.unended, l.resumedAt = false, len(l.gaps)
 		case infoVersion:
 			if value != strconv.Itoa(Version) {
 				return errVersion
@@ -270,4 +283,18 @@ next:
 		l.byTarget[x.target] = append(l.byTarget[x.target], x)
 		l.exchanges = append(l.exchanges, x)
 	}
+}
+
+// dropClosedGaps takes back the gaps of earlier runs that a resumed one has read after all.
+func (l *loader) dropClosedGaps() {
+	answered := map[string]bool{} // the nodes that an endpoint has answered for
+	for key := range l.memo {
+		if fields := strings.SplitN(key, " ", 4); l.resumedAt > 0 && strings.HasPrefix(key, edgesKey) && len(fields) == 4 {
+			answered[fields[2]] = true
+		}
+	}
+	earlier := slices.DeleteFunc(slices.Clone(l.gaps[:l.resumedAt]), func(gap failure) bool {
+		return mayPass(gap.Reason) && (answered[gap.Node] || slices.ContainsFunc(l.byTarget[target{url: gap.URL}], (*exchange).succeeded))
+	})
+	l.gaps = append(earlier, l.gaps[l.resumedAt:]...)
 }

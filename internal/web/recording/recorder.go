@@ -8,62 +8,107 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
-	"io"
 	"maps"
 	"net/http"
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/nlnwa/gowarc/v3"
 
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/version"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 )
 
-// memoBatch is how many bytes of values may wait for the next exchange to be written.
-const memoBatch = 64 << 10
+const (
+	// memoBatch is how many bytes of values may wait for the next exchange to be written.
+	memoBatch = 64 << 10
+	// memoDelay is how long they may wait, which is what a kill can lose.
+	memoDelay = 10 * time.Millisecond
+)
 
 // Recorder writes a recording. It is safe for concurrent use.
 type Recorder struct {
-	path  string
-	agent string
-	memo  client.Values // may be nil
-	warn  func(string)
+	path    string
+	agent   string
+	memo    client.Values // may be nil
+	keys    *client.Keys
+	earlier *Replay // what the file held, if it is resumed
+	warn    func(string)
 
 	mirrored bool
 
-	mu     sync.Mutex
-	out    *writer // nil once closed
-	err    error   // the first failure to write, after which nothing is written
-	values []byte
-	seed   maphash.Seed
-	known  map[uint64]uint64       // the hash of the value last recorded, by the hash of its key
-	books  map[*ledger.Ledger]bool // of the runs that have made requests
+	mu      sync.Mutex
+	out     *writer // nil once closed
+	err     error   // the first failure to write, after which nothing is written
+	held    bool
+	private bool // it holds what a secret unlocked
+	values  []byte
+	seed    maphash.Seed
+	known   map[uint64]uint64       // the hash of the value last recorded, by the hash of its key
+	books   map[*ledger.Ledger]bool // of the runs that have made requests
 }
 
 // Create starts a recording of the client that config describes. The Recorder is
-// to take the place of config.Memo, which it passes values to and from.
+// to take the place of config.Memo, which it passes values to and from. An earlier
+// recording in the file stays until there is something to put in its place.
 func Create(path string, config client.Config, warn func(message string)) (*Recorder, error) {
-	info := fmt.Appendf(nil, "software: ldwalk/%s\r\nformat: WARC File Format 1.1\r\n%s: %d\r\n", version.String(), infoVersion, Version)
-	for _, prefix := range slices.Sorted(maps.Keys(config.Mirrors)) {
-		pair, _ := json.Marshal([]string{weburl.Redact(prefix), weburl.Redact(config.Mirrors[prefix])}) // strings cannot fail
-		info = fmt.Appendf(info, "%s: %s\r\n", infoMirror, pair)
-	}
-	out, err := newWriter(path)
+	out, err := openWriter(path, isPrivate(config))
 	if err != nil {
 		return nil, fmt.Errorf("cannot record: %w", err)
 	}
-	err = out.write(record{kind: gowarc.Warcinfo, fields: []string{gowarc.ContentType, gowarc.ApplicationWarcFields}, head: info})
-	if err != nil {
-		return nil, fmt.Errorf("cannot record: %w", errors.Join(err, out.file.Close()))
+	r := newRecorder(path, out, config, warn)
+	return r, r.begin(config)
+}
+
+// isPrivate reports whether a client has secrets from the start.
+func isPrivate(config client.Config) bool {
+	for _, mirror := range config.Mirrors {
+		if weburl.Userinfo(mirror) != nil || weburl.Keys(mirror) != nil {
+			return true
+		}
 	}
+	return len(config.Secrets) > 0
+}
+
+func newRecorder(path string, out *writer, config client.Config, warn func(string)) *Recorder {
 	return &Recorder{
-		path: path, agent: config.UserAgent, memo: config.Memo, warn: warn, mirrored: len(config.Mirrors) > 0,
-		out: out, seed: maphash.MakeSeed(), known: map[uint64]uint64{}, books: map[*ledger.Ledger]bool{},
-	}, nil
+		path: path, agent: config.UserAgent, memo: config.Memo, keys: config.Keys, warn: warn, mirrored: len(config.Mirrors) > 0,
+		out: out, private: isPrivate(config), seed: maphash.MakeSeed(), known: map[uint64]uint64{}, books: map[*ledger.Ledger]bool{},
+	}
+}
+
+func (r *Recorder) begin(config client.Config) error {
+	info := fmt.Appendf(nil, "software: ldwalk/%s\r\nformat: WARC File Format 1.1\r\n", version.String())
+	if r.earlier != nil {
+		info = fmt.Appendf(info, "%s: true\r\n", infoResumes)
+	}
+	info = fmt.Appendf(info, "%s: %d\r\n", infoVersion, Version)
+	for _, prefix := range slices.Sorted(maps.Keys(config.Mirrors)) {
+		pair, _ := json.Marshal([]string{weburl.Redact(prefix), weburl.MaskKeys(weburl.Redact(config.Mirrors[prefix]))}) // strings cannot fail
+		info = fmt.Appendf(info, "%s: %s\r\n", infoMirror, pair)
+	}
+	r.err = r.out.write(record{kind: gowarc.Warcinfo, fields: []string{gowarc.ContentType, gowarc.ApplicationWarcFields}, head: info})
+	if r.err != nil {
+		return r.Close()
+	}
+	return nil
+}
+
+// Hold keeps an earlier recording in the file, whatever is recorded, until release is called.
+func (r *Recorder) Hold() (release func()) {
+	r.held = true
+	return func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if r.held = false; len(r.books) > 0 {
+			r.write()
+		}
+	}
 }
 
 // Close ends the recording. It fails if any of it could not be written.
@@ -73,8 +118,16 @@ func (r *Recorder) Close() error {
 	if r.out == nil {
 		return nil
 	}
-	r.write(record{kind: gowarc.Metadata, fields: []string{kindField, kindEnd, gowarc.ContentType, "application/json"}, head: r.gaps()})
+	if !r.out.replacing || len(r.values) > 0 {
+		r.write(record{kind: gowarc.Metadata, fields: []string{kindField, kindEnd, gowarc.ContentType, "application/json"}, head: r.gaps()})
+	}
+	if r.out.replacing && !r.held {
+		r.warn(fmt.Sprintf("there was nothing to record, so %s is left as it was", r.path))
+	}
 	err := cmp.Or(r.err, r.out.file.Close())
+	if r.earlier != nil {
+		err = cmp.Or(err, r.earlier.Close())
+	}
 	if r.out = nil; err != nil {
 		return fmt.Errorf("the recording %s is not whole: %w", r.path, err)
 	}
@@ -89,7 +142,7 @@ func (r *Recorder) gaps() []byte {
 		gaps, _ := book.Gaps()
 		for _, gap := range gaps {
 			if gap.Node != "" {
-				all = append(all, failure{gap.Node, gap.Reason, gap.URL, gap.Detail})
+				all = append(all, failure{gap.Node, gap.Reason, r.keys.Mask(gap.URL), r.keys.Mask(gap.Detail)})
 			}
 		}
 	}
@@ -109,16 +162,34 @@ func (r *Recorder) write(records ...record) {
 	if r.out == nil || r.err != nil {
 		return
 	}
-	if r.err = r.out.write(records...); r.err != nil {
+	if r.private && (!r.held || !r.out.replacing) {
+		r.out.makePrivate() // it holds no secret, but it does hold what one unlocks
+		r.private = false
+	}
+	if !r.held {
+		r.err = r.out.commit()
+	}
+	if r.err == nil {
+		r.err = r.out.write(records...)
+	}
+	if r.err != nil {
 		r.warn(fmt.Sprintf("the recording ends here: %v", r.err))
 	}
 }
 
 // Recall implements [client.Values].
 func (r *Recorder) Recall(key string) (value []byte, stale string, ok bool) {
+	if r.earlier != nil {
+		if value, stale, ok = r.earlier.Recall(key); ok {
+			return value, stale, true
+		}
+	}
 	if r.memo != nil {
 		if value, stale, ok = r.memo.Recall(key); ok {
 			r.note(key, value)
+		}
+		if stale != "" {
+			r.note(staleKey+key, []byte(stale))
 		}
 	}
 	return value, stale, ok
@@ -129,19 +200,45 @@ func (r *Recorder) Remember(key string, value []byte, f client.Freshness) {
 	if r.memo != nil {
 		r.memo.Remember(key, value, f)
 	}
+	if r.earlier != nil {
+		if old, _, ok := r.earlier.Recall(key); ok && bytes.Equal(old, value) {
+			return
+		}
+	}
 	r.note(key, value)
 }
 
+// Schedules returns where the client's runs are to keep their schedules.
+func (r *Recorder) Schedules() *lookup.Recording {
+	return &lookup.Recording{Save: func(question string, schedule []byte, stop ledger.Stop) {
+		if len(schedule) > 0 {
+			r.note(questionKey(stopKey, question), []byte(stop))
+			r.note(questionKey(scheduleKey, question), schedule)
+		}
+	}}
+}
+
 func (r *Recorder) note(key string, value []byte) {
-	key = publicKey(key)
-	keyHash, valueHash := maphash.String(r.seed, key), maphash.Bytes(r.seed, value)
+	public := publicKey(r.keys, key)
+	keyHash, valueHash := maphash.String(r.seed, public), maphash.Bytes(r.seed, value)
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.private = r.private || public != key
 	if last, ok := r.known[keyHash]; ok && last == valueHash {
 		return
 	}
-	r.known[keyHash] = valueHash
-	if r.values = appendMemo(r.values, key, value); len(r.values) >= memoBatch {
+	if r.known[keyHash] = valueHash; len(r.values) == 0 {
+		time.AfterFunc(memoDelay, r.flush)
+	}
+	if r.values = appendMemo(r.values, public, value); len(r.values) >= memoBatch {
+		r.write()
+	}
+}
+
+func (r *Recorder) flush() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if len(r.values) > 0 {
 		r.write()
 	}
 }
@@ -150,6 +247,12 @@ func (r *Recorder) note(key string, value []byte) {
 // recorded, since it says nothing of the server.
 func (r *Recorder) Layer(next client.Exchanger) client.Exchanger {
 	return client.ExchangeFunc(func(ctx context.Context, req *client.Request) (*client.Response, error) {
+		if r.earlier != nil && r.earlier.stands(req) {
+			r.mu.Lock()
+			r.books[req.Account.Ledger] = true
+			r.mu.Unlock()
+			return r.earlier.exchange(ctx, req)
+		}
 		var stream tap
 		resp, err := next.Exchange(ctx, stream.attach(req))
 		why := client.AsError(err)
@@ -174,12 +277,13 @@ func (r *Recorder) Layer(next client.Exchanger) client.Exchanger {
 
 // exchange records a request with its response, its failure or both.
 func (r *Recorder) exchange(req *client.Request, resp *client.Response, truncated bool, why *client.Error) {
-	request := r.request(req)
-	about := []string{gowarc.WarcTargetURI, req.URL.String(), gowarc.WarcConcurrentTo, request.id}
+	request, url := r.request(req), r.keys.Mask(req.URL.String())
+	keyed := url != req.URL.String()
+	about := []string{gowarc.WarcTargetURI, url, gowarc.WarcConcurrentTo, request.id}
 	records := []record{request}
 	// The failure goes first, so that no cut can leave its response to pass for a success.
 	if why != nil {
-		text, _ := json.Marshal(failure{Reason: why.Reason, URL: why.URL, Detail: why.Detail}) // strings cannot fail
+		text, _ := json.Marshal(failure{Reason: why.Reason, URL: r.keys.Mask(why.URL), Detail: r.keys.Mask(why.Detail)}) // strings cannot fail
 		fields := slices.Concat(about, []string{kindField, kindFailure, gowarc.ContentType, "application/json"})
 		records = append(records, record{kind: gowarc.Metadata, fields: fields, head: text})
 	}
@@ -188,18 +292,19 @@ func (r *Recorder) exchange(req *client.Request, resp *client.Response, truncate
 		if truncated {
 			fields = append(fields, gowarc.WarcTruncated, "unspecified")
 		}
-		header := client.Impersonal(resp.Header)
+		header, body := client.Impersonal(resp.Header), resp.Body
+		if keyed { // a page of fragments, say, links to the next with the key
+			body = []byte(r.keys.Mask(string(body)))
+		}
 		header.Del("Content-Encoding")
-		header.Set("Content-Length", strconv.Itoa(len(resp.Body)))
-		head := message(fmt.Sprintf("HTTP/1.1 %03d %s", resp.Status, http.StatusText(resp.Status)), header)
-		records = append(records, record{kind: gowarc.Response, fields: fields, head: head, payload: resp.Body})
+		header.Set("Content-Length", strconv.Itoa(len(body)))
+		head := r.message(fmt.Sprintf("HTTP/1.1 %03d %s", resp.Status, http.StatusText(resp.Status)), header)
+		records = append(records, record{kind: gowarc.Response, fields: fields, head: head, payload: body})
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.books[req.Account.Ledger] = true
-	if req.Credential != "" && r.out != nil {
-		r.out.makePrivate() // it holds no secret, but it does hold what one unlocks
-	}
+	r.private = r.private || req.Credential != "" || keyed
 	r.write(records...)
 }
 
@@ -211,46 +316,18 @@ func (r *Recorder) request(req *client.Request) record {
 		method = http.MethodPost
 		header.Set("Content-Length", strconv.Itoa(len(req.Body)))
 	}
-	fields := []string{gowarc.WarcTargetURI, req.URL.String(), gowarc.ContentType, "application/http;msgtype=request"}
+	fields := []string{gowarc.WarcTargetURI, r.keys.Mask(req.URL.String()), gowarc.ContentType, "application/http;msgtype=request"}
 	if req.API || req.Stream != nil {
 		fields = append(fields, kindField, kindAPI)
 	} else if r.mirrored {
-		fields = append(fields, nameField, req.Name.String())
+		fields = append(fields, nameField, r.keys.Mask(req.Name.String()))
 	}
-	head := message(method+" "+req.URL.RequestURI()+" HTTP/1.1", header)
+	head := r.message(method+" "+req.URL.RequestURI()+" HTTP/1.1", header)
 	return record{kind: gowarc.Request, id: newID(), fields: fields, head: head, payload: req.Body}
 }
 
-func message(firstLine string, header http.Header) []byte {
+func (r *Recorder) message(firstLine string, header http.Header) []byte {
 	text := bytes.NewBufferString(firstLine + "\r\n")
 	_ = header.Write(text) // a Buffer cannot fail
-	return append(text.Bytes(), "\r\n"...)
-}
-
-// tap keeps what the last attempt gave to a request's Stream.
-type tap struct {
-	resp    *client.Response
-	body    bytes.Buffer
-	refusal error // Stream's own
-}
-
-func (t *tap) attach(req *client.Request) *client.Request {
-	if req.Stream == nil {
-		return req
-	}
-	tapped := *req
-	tapped.Stream = func(resp *client.Response, body io.Reader) error {
-		t.resp = resp
-		t.body.Reset()
-		if t.refusal = req.Stream(resp, io.TeeReader(body, &t.body)); t.refusal != nil {
-			return t.refusal
-		}
-		_, _ = t.body.ReadFrom(body) // the layer below has seen any fault for itself
-		return nil
-	}
-	return &tapped
-}
-
-func (t *tap) response() *client.Response {
-	return &client.Response{Status: t.resp.Status, Header: t.resp.Header, Body: t.body.Bytes()}
+	return []byte(r.keys.Mask(text.String()) + "\r\n")
 }

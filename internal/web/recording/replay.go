@@ -3,13 +3,17 @@ package recording
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"maps"
 	"math"
 	"net/http"
+	"time"
 
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/scratch"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/source"
@@ -21,14 +25,17 @@ type Replay struct {
 	Mirrors map[string]string
 	// Damage says why only a part of the file could be read, if that is so.
 	Damage string
+	// Keys are those of the client, which the recording has masked. It may be nil.
+	Keys *client.Keys
 
-	path      string
-	maxBody   int64
-	spool     *scratch.File
-	exchanges []*exchange // in the order recorded
-	byTarget  map[target][]*exchange
-	memo      map[string]span
-	gaps      []failure // of the runs that were recorded
+	unreadable bool // the damage is more than a missing end
+	path       string
+	maxBody    int64
+	spool      *scratch.File
+	exchanges  []*exchange // in the order recorded
+	byTarget   map[target][]*exchange
+	memo       map[string]span
+	gaps       []failure // of the runs that were recorded
 }
 
 // span is a part of the spool.
@@ -46,6 +53,7 @@ type exchange struct {
 	accept    string
 	response  span // the HTTP message; empty if there is none
 	status    int
+	date      time.Time
 	failure   *failure
 	api       bool
 	foreign   bool // its method is one that ldwalk never sends
@@ -73,12 +81,31 @@ func (p *Replay) Close() error { return p.spool.Close() }
 
 // Recall implements [client.Values].
 func (p *Replay) Recall(key string) (value []byte, stale string, ok bool) {
-	where, ok := p.memo[publicKey(key)]
+	if value, ok = p.value(publicKey(p.Keys, key)); !ok {
+		key = publicKey(nil, key) // the first release did not mask keys
+		value, ok = p.value(key)
+	}
+	if why, _ := p.value(staleKey + publicKey(p.Keys, key)); why != nil {
+		stale = string(why) + ", when it was recorded"
+	}
+	return value, stale, ok
+}
+
+func (p *Replay) value(key string) ([]byte, bool) {
+	where, ok := p.memo[key]
 	if !ok {
-		return nil, "", false
+		return nil, false
 	}
 	value, err := p.read(where)
-	return value, "", err == nil
+	return value, err == nil
+}
+
+// Schedules returns where the client's runs are to find their schedules.
+func (p *Replay) Schedules() *lookup.Recording {
+	return &lookup.Recording{Load: func(question string) []byte {
+		schedule, _ := p.value(questionKey(scheduleKey, question))
+		return schedule
+	}}
 }
 
 // Remember implements [client.Values]. A replay learns nothing, so that each run of it is like the first.
@@ -95,9 +122,12 @@ func (p *Replay) read(where span) ([]byte, error) {
 // find returns the exchange for a request, or nil. One with another Accept will do,
 // since other programs and other versions send their own.
 func (p *Replay) find(req *client.Request) (found *exchange) {
-	wanted := target{url: req.URL.String()}
+	wanted := target{url: p.Keys.Mask(req.URL.String())}
 	if req.Body != nil {
 		wanted.post = postDigest(req.Body)
+	}
+	if p.byTarget[wanted] == nil {
+		wanted.url = req.URL.String() // neither the first release nor other programs mask keys
 	}
 	for _, x := range p.byTarget[wanted] {
 		if x.accept == req.Header.Get("Accept") {
@@ -120,6 +150,9 @@ func (p *Replay) exchange(ctx context.Context, req *client.Request) (*client.Res
 	x := p.find(req)
 	switch {
 	case x == nil:
+		if stop, _ := p.value(questionKey(stopKey, req.Account.Question)); len(stop) > 0 && req.API {
+			return nil, ledger.Stop(stop) // a query that went past the schedule, and that the budget cut off
+		}
 		return nil, &client.Error{Reason: source.NotRecorded, URL: req.URL.String(), Detail: "not in the recording"}
 	case x.oversize:
 		return nil, client.CheckSize(req, math.MaxInt64, p.maxBody)
@@ -137,7 +170,7 @@ func (p *Replay) exchange(ctx context.Context, req *client.Request) (*client.Res
 	}
 	req.Account.Ledger.CacheHits.Add(1)
 	if client.IsStale(resp.Header) {
-		req.Account.Ledger.Note(source.Stale, req.URL.String()+", when it was recorded")
+		req.Account.Ledger.Note(source.Stale, x.url+", when it was recorded")
 	}
 	return resp, nil
 }
@@ -148,9 +181,17 @@ func (p *Replay) respond(req *client.Request, x *exchange) (*client.Response, er
 	if err != nil {
 		return nil, err
 	}
-	resp, fault := parseResponse(message, p.maxBody)
+	resp, fault := parseResponse(message, cmp.Or(req.Prefix, p.maxBody))
 	if resp == nil {
 		return nil, &client.Error{Reason: source.Truncated, URL: x.url, Detail: "the recorded response is not HTTP: " + fault.Error()}
+	}
+	if url := req.URL.String(); url != x.url {
+		resp.Body = []byte(p.Keys.Unmask(string(resp.Body), url))
+		for _, values := range resp.Header {
+			for i := range values {
+				values[i] = p.Keys.Unmask(values[i], url)
+			}
+		}
 	}
 	if resp.Status/100 != 2 {
 		return resp, nil // the status is the answer, whatever became of the body

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"crypto/rand"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -35,25 +36,65 @@ func newID() string {
 
 // writer writes records to a file. It is not safe for concurrent use.
 type writer struct {
-	file   *os.File
-	zip    *gzip.Writer // nil for a plain file
-	buffer bytes.Buffer
+	file    *os.File
+	regular bool
+	zip     *gzip.Writer // nil for a plain file
+	buffer  bytes.Buffer
+	// replacing says that the file still holds an earlier recording. Until commit, records wait in the buffer.
+	replacing bool
 }
 
-// newWriter creates a file, which is compressed unless its name ends in .warc.
-func newWriter(path string) (*writer, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !isWARC(path) {
+// openWriter opens or creates a file, which is compressed unless its name ends in .warc.
+// It changes nothing that the file holds.
+func openWriter(path string, private bool) (*writer, error) {
+	mode, access := os.FileMode(0o666), os.O_RDWR
+	if private {
+		mode = 0o600
+	}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		access = os.O_WRONLY // a pipe or a device
+	} else if err == nil && info.Size() > 0 && !isWARC(path) {
 		return nil, fmt.Errorf("%s exists and is not a recording: choose another name, or delete it first", path)
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+	file, err := os.OpenFile(path, access|os.O_CREATE, mode)
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{file: file}
-	if !strings.HasSuffix(strings.ToLower(path), ".warc") {
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() && inUse(file) {
+		err = fmt.Errorf("another run is recording to %s", path)
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	w := &writer{file: file, regular: info.Mode().IsRegular()}
+	w.replacing = w.regular && info.Size() > 0
+	w.compress(!strings.HasSuffix(strings.ToLower(path), ".warc"))
+	return w, nil
+}
+
+func (w *writer) compress(on bool) {
+	if w.zip = nil; on {
 		w.zip = gzip.NewWriter(nil)
 	}
-	return w, nil
+}
+
+// cutAt drops what the file holds past a length, and has the writer go on from there.
+func (w *writer) cutAt(length int64) error {
+	_, err := w.file.Seek(length, io.SeekStart)
+	return cmp.Or(err, w.file.Truncate(length))
+}
+
+// commit lets go of an earlier recording, if the file holds one.
+func (w *writer) commit() error {
+	if !w.replacing {
+		return nil
+	}
+	w.replacing = false
+	if err := w.cutAt(0); err != nil {
+		return err
+	}
+	return w.write()
 }
 
 // makePrivate keeps other users from reading the file.
@@ -70,23 +111,28 @@ func isWARC(path string) bool {
 	}
 	defer file.Close()
 	plain, err := textin.Decompress(file)
-	if err != nil {
-		return false
+	var head []byte
+	if err == nil {
+		defer plain.Close()
+		head, err = io.ReadAll(io.LimitReader(plain, int64(len(warcMagic))))
 	}
-	defer plain.Close()
-	head, _ := io.ReadAll(io.LimitReader(plain, int64(len(warcMagic))))
-	return string(head) == warcMagic
+	// A crash may have cut the very first record, which is small.
+	info, _ := file.Stat()
+	cut := errors.Is(err, io.ErrUnexpectedEOF) && info != nil && info.Size() < 512
+	return string(head) == warcMagic || cut && strings.HasPrefix(warcMagic, string(head))
 }
 
 // write hands the records to the system at once, so that a kill loses none that were written before.
 func (w *writer) write(records ...record) error {
-	w.buffer.Reset()
 	for _, r := range records {
 		if err := w.marshal(r); err != nil {
 			return err
 		}
 	}
-	_, err := w.file.Write(w.buffer.Bytes())
+	if w.replacing {
+		return nil
+	}
+	_, err := w.buffer.WriteTo(w.file)
 	return err
 }
 
