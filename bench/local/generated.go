@@ -11,11 +11,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"golang.org/x/sys/unix"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/store/local"
@@ -190,16 +192,18 @@ func (b *bench) names() error {
 		defer g.Close()
 		views[i] = g.View()
 	}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
 	var times [2][]seconds
 	for _, text := range texts {
 		for end := range len(text) {
 			least := [2]seconds{1e9, 1e9}
 			for turn := range 2 * b.rounds {
-				began := time.Now()
+				began := threadTime()
 				if _, err := views[turn%2].FindNames(context.Background(), text[:end+1], 10); err != nil {
 					return err
 				}
-				least[turn%2] = min(least[turn%2], seconds(time.Since(began).Seconds()))
+				least[turn%2] = min(least[turn%2], threadTime()-began)
 			}
 			times[0], times[1] = append(times[0], least[0]), append(times[1], least[1])
 		}
@@ -215,4 +219,10 @@ func (b *bench) names() error {
 		row([]string{"median", "mean", "longest"}[i], of(times[0]), of(times[1]), float64(of(times[1])/of(times[0])))
 	}
 	return nil
+}
+
+func threadTime() seconds {
+	var t unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &t) // Linux always has this clock
+	return seconds(time.Duration(t.Nano()).Seconds())
 }

@@ -62,6 +62,7 @@ func measure() (err error) {
 	flag.Parse()
 	sections := map[string]func() error{
 		"release": b.besideRelease, "orders": b.orders, "large": b.largeGraph, "indexing": b.indexing, "names": b.names,
+		"virtuoso": b.virtuoso, "duckdb": b.duckDB, "kuzu": b.kuzu,
 	}
 	chosen := flag.Args()
 	if len(chosen) == 0 {

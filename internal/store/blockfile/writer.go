@@ -26,7 +26,9 @@ func NewWriter(w io.Writer) *Writer {
 // Begin ends the current section and starts one whose name has at most 8 bytes.
 func (w *Writer) Begin(name string) {
 	var entry [entrySize]byte
-	copy(entry[:nameSize], name)
+	if copy(entry[:nameSize], name) < len(name) {
+		panic("blockfile: the name " + name + " is too long")
+	}
 	w.directory, w.size = append(w.directory, entry[:]...), 0
 }
 

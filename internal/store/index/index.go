@@ -12,7 +12,7 @@
 //	out.by   for each predicate the nodes that have such an arc; likewise in.by
 //	counts   for each predicate its triples, subjects and objects, and where its lists end
 //	quads    records like those of out for the triples of named graphs, with the graph
-//	graphs   the same by graph; each has its .at, and both are absent if no graph is named
+//	named    the same by graph; each has its .at, and both are absent if no graph is named
 //	shape    the counts and ranges from which every width follows
 //
 // Format 1 has only terms, out, in, their .at and shape.
@@ -51,7 +51,7 @@ const (
 	inSection         = "in"
 	shapeSection      = "shape"
 	quadsSection      = "quads"
-	graphsSection     = "graphs"
+	graphsSection     = "named"
 	predicatesSection = "preds"
 	countsSection     = "counts"
 	startsSuffix      = ".at"

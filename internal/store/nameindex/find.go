@@ -46,8 +46,8 @@ func Open(f *blockfile.File, g Graph) (x *Index, err error) {
 	x = &Index{file: f, graph: g, predicates: predicates, entries: f.Section(entriesSection), count: h.Entries, widths: entryWidths(g, predicates)}
 	if err != nil || max(h.Entries, h.Words) > 1<<48 || h.PlaceWidth > placeBits ||
 		x.entries == nil || x.entries.Size != packed.Size(h.Entries, x.entryWidth()) || h.Entries > 8*x.entries.Size ||
-		!x.names.open(f.Section(namesSection), h.Entries, h.Entries, 0) || h.Entries == 0 && h.Words > 0 ||
-		!x.words.open(f.Section(wordsSection), h.Words, h.Entries, h.PlaceWidth) {
+		!x.names.open(f.Section(namesSection), h.Entries, h.Entries, layout{}) || h.Entries == 0 && h.Words > 0 ||
+		!x.words.open(f.Section(wordsSection), h.Words, h.Entries, h.wordLayout()) {
 		return nil, f.Fail("its sections of names do not fit together")
 	}
 	return x, nil
@@ -141,56 +141,88 @@ func (x *Index) Find(ctx context.Context, text string, limit int, accept func(gr
 	return found, nil
 }
 
-// Reading a name to see whether it has a word costs as much as marking this many entries.
-const readCost = 128
+// Reading a name to see whether it has a word costs as much as scanning this many values.
+const readCost = 512
 
-// withWords yields the entries in which each word of text starts a word, the lowest
-// number first. It goes through those of the rarest word.
+// wordSpan is the values of the words that start with a word of the text.
+type wordSpan struct {
+	span
+	word   string
+	others signature // what the rest of a name must have, to match the rest of the text
+}
+
+// wordSpans returns those of a text, the shortest first, or nil if one is empty.
+func (x *Index) wordSpans(ctx context.Context, text string) (spans []wordSpan) {
+	words := slices.Compact(slices.Sorted(strings.SplitSeq(text, " ")))
+	for i, word := range words {
+		// A word that starts the next asks for nothing more. Each that is left needs a word of its own.
+		if i+1 < len(words) && strings.HasPrefix(words[i+1], word) {
+			continue
+		}
+		s := wordSpan{span: x.starting(&x.words, word), word: word}
+		if s.size() == 0 || ctx.Err() != nil {
+			return nil
+		}
+		for j := range spans {
+			spans[j].others, s.others = spans[j].others|signatureOf(word), s.others|signatureOf(spans[j].word)
+		}
+		spans = append(spans, s)
+	}
+	slices.SortFunc(spans, func(a, b wordSpan) int { return cmp.Compare(a.size(), b.size()) })
+	return spans
+}
+
+// withWords yields the entries in which each word of text starts a word, the lowest number
+// first. It reads the names that have the rarest word. Common words may seldom meet, so
+// once reading has cost what sifting them would, it sifts.
 func (x *Index) withWords(ctx context.Context, text string) iter.Seq[uint64] {
 	return func(yield func(entry uint64) bool) {
-		var spans []span
-		var total uint64
-		for _, word := range slices.Compact(slices.Sorted(strings.SplitSeq(text, " "))) {
-			s := x.starting(&x.words, word)
-			if s.size() == 0 || ctx.Err() != nil {
+		spans := x.wordSpans(ctx, text)
+		if spans == nil {
+			return
+		}
+		matches := func(entry uint64) bool {
+			return len(spans) == 1 || label.Compare(text, x.folded(entry)) != label.NoMatch
+		}
+		misses, patience, unread := uint64(0), spans[0].size()/readCost, uint64(0)
+		for entry := range x.words.rising(spans[0].span) {
+			if unread = entry + 1; !matches(entry) {
+				misses++
+			} else if !yield(entry) {
 				return
 			}
-			spans, total = append(spans, s), total+s.size()
+			if misses > patience {
+				break
+			}
 		}
-		slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.size(), b.size()) })
-		// Common words that seldom meet: once reading has cost what marking would, mark.
-		patience := (total + x.count/64) / readCost
-		for last := range x.words.rising(spans[0]) {
-			if len(spans) == 1 || label.Compare(text, x.folded(last)) != label.NoMatch {
-				if !yield(last) {
-					return
-				}
-			} else if patience == 0 {
-				x.inAll(spans, last, yield)
+		if misses <= patience {
+			return
+		}
+		for _, entry := range x.sift(spans, unread) {
+			if ctx.Err() != nil || matches(entry) && !yield(entry) {
 				return
-			} else {
-				patience--
 			}
 		}
 	}
 }
 
-// inAll yields the entries past one that are in every span of words.
-func (x *Index) inAll(spans []span, after uint64, yield func(entry uint64) bool) {
-	all, one := make([]uint64, x.count/64+1), make([]uint64, x.count/64+1)
-	x.words.mark(all, spans[0])
+// sift returns in order the entries, from first on, that may be in every span.
+func (x *Index) sift(spans []wordSpan, first uint64) (entries []uint64) {
+	x.words.scan(spans[0].span, spans[0].others, func(entry uint64) {
+		if entry >= first {
+			entries = append(entries, entry)
+		}
+	})
 	for _, s := range spans[1:] {
-		clear(one)
-		x.words.mark(one, s)
-		for i := range all {
-			all[i] &= one[i]
+		if uint64(len(entries))*readCost/4 <= s.size() {
+			break
 		}
+		// A bit for each remainder is enough, since what is left is read.
+		seen := make([]uint64, 1<<bits.Len(uint(len(entries))))
+		mask := uint64(len(seen) - 1)
+		x.words.scan(s.span, s.others, func(entry uint64) { seen[entry/64&mask] |= 1 << (entry % 64) })
+		entries = slices.DeleteFunc(entries, func(entry uint64) bool { return seen[entry/64&mask]&(1<<(entry%64)) == 0 })
 	}
-	for i, word := range all {
-		for ; word != 0; word &= word - 1 {
-			if entry := uint64(64*i + bits.TrailingZeros64(word)); entry > after && !yield(entry) {
-				return
-			}
-		}
-	}
+	slices.Sort(entries)
+	return slices.Compact(entries)
 }

@@ -11,18 +11,43 @@ import (
 // fanOut is the number of values that one of the next level stands for.
 const fanOut = 16
 
-// list is packed values, each an entry's number above a word's place. Further levels
+// signature has a bit for the first byte of a word, for its first two and for its first
+// three. So a word's signature holds that of any start of it.
+type signature uint16
+
+const signatureBits = 16
+
+func signatureOf(word string) (s signature) {
+	var hash uint32
+	for i := range min(len(word), 3) {
+		hash = (hash + uint32(word[i])) * 0x9E3779B1
+		s |= 1 << (hash >> 28)
+	}
+	return s
+}
+
+// layout is the bits that a list's values have below the entry's number.
+type layout struct{ placeWidth, signatureWidth uint64 }
+
+func (l layout) valueWidth(entries uint64) uint64 {
+	return packed.Width(entries) + l.placeWidth + l.signatureWidth
+}
+
+func (l layout) entry(value uint64) uint64 { return value >> (l.placeWidth + l.signatureWidth) }
+
+// list is packed values, each an entry's number above a word's place and signature. Further levels
 // follow, each with the least of every fanOut values of the level before, until one has
 // at most fanOut. So the least values of a range are found without reading the range.
 type list struct {
-	section           *blockfile.Section
-	count             uint64
-	width, placeWidth uint64
-	levels            []uint64 // where each starts
+	section *blockfile.Section
+	count   uint64
+	layout
+	width  uint64
+	levels []uint64 // where each starts
 }
 
-func (l *list) open(section *blockfile.Section, count, entries, placeWidth uint64) bool {
-	*l = list{section: section, count: count, width: packed.Width(entries) + placeWidth, placeWidth: placeWidth, levels: []uint64{0}}
+func (l *list) open(section *blockfile.Section, count, entries uint64, fields layout) bool {
+	*l = list{section: section, count: count, layout: fields, width: fields.valueWidth(entries), levels: []uint64{0}}
 	total := count
 	for count > fanOut {
 		count = (count + fanOut - 1) / fanOut
@@ -37,7 +62,7 @@ func (l *list) value(level int, i uint64) uint64 {
 
 func (l *list) at(i uint64) (entry, place uint64) {
 	value := l.value(0, i)
-	return value >> l.placeWidth, value & packed.Mask(l.placeWidth)
+	return l.entry(value), value >> l.signatureWidth & packed.Mask(l.placeWidth)
 }
 
 // span is a range of a list.
@@ -72,22 +97,22 @@ func (l *list) rising(s span) iter.Seq[uint64] {
 		for open.Len() > 0 {
 			if value, p := open.Pop(); p.level > 0 {
 				push(p.level-1, p.i*fanOut, (p.i+1)*fanOut)
-			} else if !yield(value >> l.placeWidth) {
+			} else if !yield(l.entry(value)) {
 				return
 			}
 		}
 	}
 }
 
-// mark sets the bit of each entry of a span.
-func (l *list) mark(bits []uint64, s span) {
+// scan calls f with the entries of a span, in no order, whose signatures hold want.
+func (l *list) scan(s span, want signature, f func(entry uint64)) {
 	if !l.section.Check(s.lo*l.width/8, (s.hi*l.width+7)/8) {
 		return
 	}
-	data, mask := l.section.Data, packed.Mask(l.width)
-	for i := s.lo; i < s.hi; i++ {
-		if entry := packed.Load(data, i*l.width) & mask >> l.placeWidth; entry/64 < uint64(len(bits)) {
-			bits[entry/64] |= 1 << (entry % 64)
+	data, width, bits := l.section.Data, l.width, uint64(want)&packed.Mask(l.signatureWidth)
+	for bit, end := s.lo*width, s.hi*width; bit < end; bit += width {
+		if value := packed.Load(data, bit); value&bits == bits {
+			f(l.entry(value & packed.Mask(width)))
 		}
 	}
 }

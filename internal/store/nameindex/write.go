@@ -6,6 +6,7 @@
 //	names.of an entry (node, predicate, literal) for each name, the best linked node first
 //	names.by the numbers of the entries, in the order of their folded names
 //	words.by the same for each word of each name, with the word's place in the name
+//	         and a signature of its other words
 //
 // No text is stored, since bisection can fold the few literals that it looks at. The
 // matches of a text are a range of a list, and the best of them have the lowest numbers.
@@ -42,6 +43,12 @@ type header struct {
 	Folding        uint64 // the fingerprint of the folding that sorted the lists
 	Entries, Words uint64
 	PlaceWidth     uint64 // bits of a word's place in its name
+}
+
+// wordLayout gives signatures the bits that one load has left, which is all of them below
+// 2^25 names, and beyond that unless some name has thousands of words.
+func (h *header) wordLayout() layout {
+	return layout{h.PlaceWidth, min(signatureBits, packed.MaxWidth-min(packed.Width(h.Entries)+h.PlaceWidth, packed.MaxWidth))}
 }
 
 // folding tells one way of folding from another, by what it makes of some hard cases.
@@ -110,10 +117,10 @@ func Write(ctx context.Context, file *blockfile.Writer, g Graph, names iter.Seq[
 	if err := w.writeEntries(); err != nil {
 		return err
 	}
-	if err := w.writeList(namesSection, w.names, 0); err != nil {
+	if err := w.writeList(namesSection, w.names, layout{}); err != nil {
 		return err
 	}
-	if err := w.writeList(wordsSection, w.words, w.header.PlaceWidth); err != nil {
+	if err := w.writeList(wordsSection, w.words, w.header.wordLayout()); err != nil {
 		return err
 	}
 	file.Begin(headerSection)
@@ -148,35 +155,41 @@ func entryWidths(g Graph, predicates []graph.ID) [3]uint64 {
 	return [3]uint64{term, packed.Width(uint64(len(predicates))), term}
 }
 
-// What follows a name or a word in a sorter: a zero, and the entry's number above the word's place.
+// In a sorter a name or a word is followed by a zero, its entry's number in 6 bytes, its
+// place in 2 and its signature in 2.
 const (
 	placeBits = 16
+	tailSize  = 6 + 2 + 2
 )
 
 func (w *writer) writeEntries() error {
 	w.file.Begin(entriesSection)
 	out, widths := packed.NewWriter(w.file), entryWidths(w.graph, w.predicates)
 	var key []byte
-	add := func(to *keysort.Sorter, text string, place uint64) error {
-		key = binary.BigEndian.AppendUint64(append(append(key[:0], text...), 0), w.header.Entries<<placeBits|place)
+	var words []string
+	add := func(to *keysort.Sorter, text string, place int, others signature) error {
+		key = binary.BigEndian.AppendUint64(append(append(key[:0], text...), 0), w.header.Entries<<placeBits|uint64(place))
+		key = binary.BigEndian.AppendUint16(key, uint16(others))
 		return to.Add(key)
 	}
 	err := w.entries.Sorted(func(entry string) error {
 		for i, width := range widths {
 			out.Put(uint64(binary.BigEndian.Uint32([]byte(entry[4+4*i:][:4]))), width)
 		}
-		name, place := entry[16:], uint64(0)
-		for word := range strings.SplitSeq(name, " ") {
-			if place == 1<<placeBits {
-				break
-			}
-			if err := add(w.words, word, place); err != nil {
+		name := entry[16:]
+		words = slices.AppendSeq(words[:0], strings.SplitSeq(name, " "))
+		var once, twice signature // the bits that at least one word has, and at least two
+		for _, word := range words {
+			own := signatureOf(word)
+			once, twice = once|own, twice|once&own
+		}
+		for place, word := range words[:min(len(words), 1<<placeBits)] {
+			if err := add(w.words, word, place, once&^signatureOf(word)|twice); err != nil {
 				return err
 			}
-			w.header.Words, w.header.PlaceWidth = w.header.Words+1, max(w.header.PlaceWidth, packed.Width(place))
-			place++
+			w.header.Words, w.header.PlaceWidth = w.header.Words+1, max(w.header.PlaceWidth, packed.Width(uint64(place)))
 		}
-		err := add(w.names, name, 0)
+		err := add(w.names, name, 0, 0)
 		w.header.Entries++
 		return cmp.Or(err, w.step())
 	})
@@ -184,9 +197,9 @@ func (w *writer) writeEntries() error {
 }
 
 // writeList writes a [list].
-func (w *writer) writeList(section string, sorted *keysort.Sorter, placeWidth uint64) error {
+func (w *writer) writeList(section string, sorted *keysort.Sorter, l layout) error {
 	w.file.Begin(section)
-	out, width := packed.NewWriter(w.file), packed.Width(w.header.Entries)+placeWidth
+	out, width := packed.NewWriter(w.file), l.valueWidth(w.header.Entries)
 	var minima []uint64
 	var count int
 	put := func(value uint64) {
@@ -198,9 +211,10 @@ func (w *writer) writeList(section string, sorted *keysort.Sorter, placeWidth ui
 		count++
 	}
 	err := sorted.Sorted(func(key string) error {
-		n := binary.BigEndian.Uint64([]byte(key[len(key)-8:]))
-		put(n>>placeBits<<placeWidth | n&(1<<placeBits-1))
-		if n&(1<<placeBits-1) > 0 || section == namesSection {
+		tail := []byte(key[len(key)-tailSize:])
+		entry, place := binary.BigEndian.Uint64(tail)>>placeBits, uint64(binary.BigEndian.Uint16(tail[6:]))
+		put((entry<<l.placeWidth|place)<<l.signatureWidth | uint64(binary.BigEndian.Uint16(tail[8:]))&packed.Mask(l.signatureWidth))
+		if place > 0 || section == namesSection {
 			return nil
 		}
 		return w.step()
