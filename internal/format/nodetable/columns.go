@@ -163,7 +163,7 @@ func (t *reader) chooseColumns() (chosen []int, err error) {
 			column = n - 1
 		}
 		if column < 0 {
-			return nil, fmt.Errorf("there is no column %s; %s", quote(name), t.describe())
+			return nil, fmt.Errorf("column %s: there is none; %s", quote(name), t.describe())
 		}
 		chosen = append(chosen, column)
 	}
@@ -186,7 +186,7 @@ func (t *reader) chooseColumns() (chosen []int, err error) {
 	case len(candidates) < missing && len(t.contents) < t.Width:
 		return nil, fmt.Errorf("line %d: %w", t.rows[0].line, errNoPair)
 	case len(candidates) < missing:
-		return nil, fmt.Errorf("it is not clear which column to read; name it with --column; %s", t.describe())
+		return nil, fmt.Errorf("line %d: it is not clear which column to read; name it with --column; %s", t.rows[0].line, t.describe())
 	case missing > 0 && len(candidates) > missing:
 		t.remark("column %d was not read, though it may hold nodes too; --column chooses", candidates[missing]+1)
 	case missing > 0:

@@ -43,6 +43,9 @@ type Table struct {
 	Remarks []string
 }
 
+// ErrEmpty is the error for a table with nothing to read.
+var ErrEmpty = errors.New("no nodes")
+
 var errNoPair = errors.New("give two nodes, FROM and TO, with a tab between them, or a comma or a semicolon on every line")
 
 // noValue is what stands in a cell for a node that was not found. Some node may have it as its name.
@@ -61,13 +64,13 @@ type reader struct {
 // error only in a cell that is needed. It is an error too if no row can be read.
 func Read(text string, o Options) (Table, error) {
 	if strings.HasPrefix(text, "PK\x03\x04") || strings.ContainsRune(strings.TrimRight(text, "\x00"), 0) {
-		return Table{}, errors.New("this is a workbook or other binary file; save the sheet as CSV")
+		return Table{}, errors.New("a workbook or other binary file, cannot be read; save the sheet as CSV")
 	}
 	if len(o.Columns) == 1 && o.Width == 2 {
 		o.Columns = strings.Split(o.Columns[0], ",")
 	}
 	if len(o.Columns) > o.Width {
-		return Table{}, fmt.Errorf("--column names %d columns, but only %d can be read", len(o.Columns), o.Width)
+		return Table{}, fmt.Errorf("--column: %d columns are named, but only %d can be read", len(o.Columns), o.Width)
 	}
 	t := reader{Options: o, rows: rowsOf(strings.TrimRight(text, "\x00"), o.Width, len(o.Columns) > 0)}
 	if t.rows = slices.DeleteFunc(t.rows, func(r row) bool { return len(r.filled()) == 0 }); len(t.rows) > 0 {
@@ -75,7 +78,7 @@ func Read(text string, o Options) (Table, error) {
 		t.findHeading()
 	}
 	if len(t.rows) == 0 {
-		return Table{}, errors.New("it has no nodes")
+		return Table{}, ErrEmpty
 	}
 	t.plain = len(o.Columns) == 0 && !slices.ContainsFunc(t.rows, func(r row) bool { return len(r.filled()) > o.Width })
 	widest := len(t.heading.cells)
@@ -136,7 +139,7 @@ func (t *reader) readRows(columns []int) error {
 	case len(t.Entries) == 0 && len(t.Faults) > 0:
 		return t.Faults[0]
 	case len(t.Entries) == 0:
-		return errors.New("it has no nodes")
+		return ErrEmpty
 	}
 	if len(blank) > 0 {
 		t.remark("passed over %s, where the node's cell is empty", lines(blank))

@@ -85,7 +85,7 @@ func TestTables(t *testing.T) {
 		{"x:a\tx:b", "2", "b", ""},
 		{"one,two\nx:a,x:b", "three", "", `the columns are "one", "two"`},
 		{"x:a,x:b", "3", "", "numbered 1 to 2"},
-		{"x:a,x:b", "0", "", "no column"},
+		{"x:a,x:b", "0", "", "there is none"},
 	})
 }
 
