@@ -183,7 +183,7 @@ func (j *job) noteTables() {
 	if len(absent) == 0 || len(absent) == 1 && strings.Contains(r.Explanation, absent[0]+" does not occur") {
 		return
 	}
-	detail := "not in the data, and perhaps mistyped: " + strings.Join(absent[:min(shown, len(absent))], ", ")
+	detail := "perhaps mistyped: " + strings.Join(absent[:min(shown, len(absent))], ", ")
 	if len(absent) > shown {
 		detail += " and " + results.Number(len(absent)-shown) + " more"
 	}

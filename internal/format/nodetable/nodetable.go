@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -63,7 +65,8 @@ type reader struct {
 // Read reads text, in which U+FFFD stands for bytes that were not UTF-8. Those are an
 // error only in a cell that is needed. It is an error too if no row can be read.
 func Read(text string, o Options) (Table, error) {
-	if strings.HasPrefix(text, "PK\x03\x04") || strings.ContainsRune(strings.TrimRight(text, "\x00"), 0) {
+	text = strings.TrimRight(text, "\x00")
+	if strings.HasPrefix(text, "PK\x03\x04") || strings.Contains(text, "\x00\x00\x00") {
 		return Table{}, errors.New("a workbook or other binary file, cannot be read; save the sheet as CSV")
 	}
 	if len(o.Columns) == 1 && o.Width == 2 {
@@ -72,7 +75,7 @@ func Read(text string, o Options) (Table, error) {
 	if len(o.Columns) > o.Width {
 		return Table{}, fmt.Errorf("--column: %d columns are named, but only %d can be read", len(o.Columns), o.Width)
 	}
-	t := reader{Options: o, rows: rowsOf(strings.TrimRight(text, "\x00"), o.Width, len(o.Columns) > 0)}
+	t := reader{Options: o, rows: rowsOf(text, o.Width, len(o.Columns) > 0)}
 	if t.rows = slices.DeleteFunc(t.rows, func(r row) bool { return len(r.filled()) == 0 }); len(t.rows) > 0 {
 		t.unfold()
 		t.findHeading()
@@ -140,6 +143,9 @@ func (t *reader) readRows(columns []int) error {
 		return t.Faults[0]
 	case len(t.Entries) == 0:
 		return ErrEmpty
+	}
+	if i := slices.IndexFunc(t.Entries, func(e Entry) bool { return !norm.NFC.IsNormalString(e.Node.Key()) }); i >= 0 {
+		t.remark("%s has its accents as separate characters, as macOS may save them, and matches only data that has too", quote(t.Entries[i].Text))
 	}
 	if len(blank) > 0 {
 		t.remark("passed over %s, where the node's cell is empty", lines(blank))

@@ -1,8 +1,11 @@
 package nodetable_test
 
 import (
+	"encoding/csv"
 	"errors"
 	"fmt"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,6 +57,7 @@ func TestPlainLists(t *testing.T) {
 		{"x:a\ny:b\nx:c", "", "a c", `fault: line 2: unknown prefix "y:"`},
 		{"http//x/a\nx:b", "", "b", "fault: line 1"},
 		{"x:a\n#N/A\nx:c", "", "a c", `fault: line 2: "#N/A"`},
+		{"x:e\u0301", "", "e\u0301", "accents as separate"},
 		{"Q42\nx:b", "", "b", `"Q42", were taken for a heading`},
 		{"y:a\ny:b", "", "", `error: line 1: unknown prefix`},
 		{"iri\n", "", "", "no nodes"},
@@ -120,4 +124,38 @@ func TestPairs(t *testing.T) {
 		{"x:a\tx:b\nx:c,x:d", "", "", "error: line 2: give two nodes"},
 		{"x:a\nx:b", "", "", "error: line 1: give two nodes"},
 	})
+}
+
+// Whatever encoding/csv writes must give back its column of nodes, and any damage to it an answer or an error.
+func TestRandomSheets(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	pick := func(from ...string) string { return from[random.IntN(len(from))] }
+	term := func(text string) (rdf.Term, error) { return pathsyntax.ParseNode(text, nil) }
+	for range 1000 {
+		var text strings.Builder
+		w := csv.NewWriter(&text)
+		w.Comma, w.UseCRLF = rune(pick(",", ";", "\t")[0]), random.IntN(2) == 0
+		column, records, want := random.IntN(3), [][]string{{"one", "two", "three"}}, []string(nil)
+		for range 1 + random.IntN(4) {
+			record := make([]string, 3)
+			for i := range record {
+				record[i] = pick("", "Cats", "1,5", "a; b", "Curie, Marie", `5" disk`, "two\nlines", "10:30", "a|b")
+			}
+			record[column] = "http://x/" + pick("a", "Zoë", "Paris,_Texas", "a;b", "a?b=1,2")
+			records, want = append(records, record), append(want, record[column])
+		}
+		if err := w.WriteAll(records); err != nil {
+			t.Fatal(err)
+		}
+		table, err := nodetable.Read(text.String(), nodetable.Options{Width: 1, Term: term, Name: term})
+		if err != nil || !slices.EqualFunc(table.Entries, want, func(e nodetable.Entry, iri string) bool { return e.Node == rdf.IRI(iri) }) {
+			t.Fatalf("%q gave %v, %v", &text, table, err)
+		}
+		at, width := random.IntN(text.Len()), 1+random.IntN(2)
+		damaged := text.String()[at:] + pick(`"`, ",", "<", "\t;", "#", " ") + text.String()[:at]
+		table, err = nodetable.Read(damaged, nodetable.Options{Width: width, Term: term, Name: term})
+		if err == nil && (len(table.Entries) == 0 || len(table.Entries)%width != 0) {
+			t.Fatalf("%q gave %v", damaged, table)
+		}
+	}
 }
