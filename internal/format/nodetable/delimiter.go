@@ -53,11 +53,13 @@ func delimiterOf(text string, width int) byte {
 
 // evidence counts the nodes that a delimiter sets apart.
 func evidence(rows []row, delimiter byte, width int) (total int) {
+	headed := len(rows) > 0 && len(rows[0].cells) > 1 && !slices.ContainsFunc(rows[0].cells, isNodeLike)
+	sure := headed && isRegular(rows) // then another delimiter in a cell is part of it
 	for _, r := range rows {
 		several := len(r.cells) > 1
 		nodes, prose := 0, false
 		for _, c := range r.cells {
-			whole := delimiter == '\t' && several && !strings.Contains(c.text, `"`) || !c.mayBeSeveral()
+			whole := sure || delimiter == '\t' && several && !strings.Contains(c.text, `"`) || !c.mayBeSeveral()
 			if nodeShape.MatchString(c.text) && whole {
 				nodes++
 			}
@@ -70,8 +72,11 @@ func evidence(rows []row, delimiter byte, width int) (total int) {
 			total++
 		}
 	}
-	if total > 0 && len(rows[0].cells) > 1 && !slices.ContainsFunc(rows[0].cells, func(c cell) bool { return strings.Contains(c.text, ":") }) {
-		total += total // a heading of several columns
+	if headed {
+		total *= 2
+	}
+	if sure {
+		total *= 2
 	}
 	return total
 }

@@ -80,7 +80,7 @@ func inRange(t rdf.Term) bool {
 		return true
 	}
 	name, unsigned := strings.CutPrefix(strings.TrimPrefix(t.Datatype(), XSD), "unsigned")
-	bits := 0
+	var bits int
 	switch name {
 	case "nonNegativeInteger":
 		return n.Sign() >= 0

@@ -82,9 +82,10 @@ func split(seconds *big.Rat) (whole, nanoseconds int64) {
 
 // term writes the canonical form of the parts that the datatype has.
 func (d duration) term(datatype string) rdf.Term {
-	if datatype == dayTimeDuration {
+	switch datatype {
+	case dayTimeDuration:
 		d.months = 0
-	} else if datatype == yearMonthDuration {
+	case yearMonthDuration:
 		d.seconds = new(big.Rat)
 	}
 	field := func(n int64, unit string) string {
