@@ -3,6 +3,7 @@ package kpaths_test
 import (
 	"bytes"
 	"encoding/json"
+	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -85,11 +86,28 @@ func race(b *testing.B, view graph.View, pairs []pair, r kpaths.Request, peer st
 	b.ReportMetric(seconds/ours, "x-"+peer)
 }
 
-func besideIgraph(b *testing.B, k, n int) {
+// runIgraph gives a task to one of the scripts, and reads its result.
+func runIgraph(b *testing.B, script string, task, result any) {
 	const python = "/usr/bin/python3" // the one that Debian's python3-igraph is for
 	if exec.Command(python, "-c", "import igraph").Run() != nil {
 		sharedtest.Missing(b, "python3-igraph is not installed")
 	}
+	input, err := json.Marshal(task)
+	if err != nil {
+		b.Fatal(err)
+	}
+	cmd := exec.CommandContext(b.Context(), python, "../../../bench/peers/igraph/"+script)
+	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		b.Fatal(err)
+	}
+	if err := json.Unmarshal(out, result); err != nil {
+		b.Fatal(err)
+	}
+}
+
+func besideIgraph(b *testing.B, k, n int) {
 	onRealGraphs(b, n, func(b *testing.B, view graph.Whole, pairs []pair) {
 		// igraph gets only the nodes that a path can pass, since some of its costs follow their number.
 		numbers := map[graph.ID]graph.ID{}
@@ -113,23 +131,11 @@ func besideIgraph(b *testing.B, k, n int) {
 		for _, p := range pairs {
 			ends = append(ends, number(p))
 		}
-		task, err := json.Marshal(map[string]any{"edges": edges, "pairs": ends, "k": k})
-		if err != nil {
-			b.Fatal(err)
-		}
-		cmd := exec.CommandContext(b.Context(), python, "../../../bench/peers/igraph/shortest_paths.py")
-		cmd.Stdin, cmd.Stderr = bytes.NewReader(task), os.Stderr
-		out, err := cmd.Output()
-		if err != nil {
-			b.Fatal(err)
-		}
 		var peer struct {
 			Seconds float64
 			Lengths [][]int
 		}
-		if err := json.Unmarshal(out, &peer); err != nil {
-			b.Fatal(err)
-		}
+		runIgraph(b, "shortest_paths.py", map[string]any{"edges": edges, "pairs": ends, "k": k}, &peer)
 		race(b, view, pairs, kpaths.Request{K: k, Mode: kpaths.Acyclic}, "igraph", peer.Seconds, peer.Lengths)
 	})
 }
@@ -137,6 +143,58 @@ func besideIgraph(b *testing.B, k, n int) {
 func BenchmarkOneShortestPath(b *testing.B) { besideIgraph(b, 1, 200) }
 
 func BenchmarkHundredAcyclicPaths(b *testing.B) { besideIgraph(b, 100, 1) }
+
+// The ten cheapest paths, in any direction, between random people. igraph is given
+// only the first pairs, since it takes seconds for each.
+func BenchmarkTenCheapestPaths(b *testing.B) {
+	const compared, all = 5, 200
+	g, err := local.Open(b.Context(), []string{sharedtest.Data(b, "graphs", "wikidata.nt.gz")}, local.OpenOptions{})
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer g.Close()
+	view, random := g.View(), rand.New(rand.NewPCG(21, 1))
+	instanceOf := graph.Set[graph.ID]{Members: []graph.ID{view.ID(rdf.IRI("http://www.wikidata.org/prop/direct/P31"))}}
+	people := view.Arcs(nil, view.ID(rdf.IRI("http://www.wikidata.org/entity/Q5")), &graph.Filter{In: instanceOf})
+	var edges, pairs []pair
+	for range all {
+		pairs = append(pairs, pair{people[random.IntN(len(people))].To, people[random.IntN(len(people))].To})
+	}
+	for node := graph.ID(1); int(node) <= view.Len(); node++ {
+		for _, arc := range view.Arcs(nil, node, outgoing) {
+			if view.Kind(arc.To) == rdf.KindLiteral {
+				b.Fatal("igraph would pass through the graph's literals")
+			}
+			edges = append(edges, pair{node, arc.To})
+		}
+	}
+	var peer struct {
+		Seconds float64
+		Costs   [][]float64
+	}
+	runIgraph(b, "cheapest_paths.py", map[string]any{"edges": edges, "pairs": pairs[:compared], "k": 10}, &peer)
+	var ofCompared, worst time.Duration
+	for b.Loop() {
+		for i, p := range pairs {
+			var costs []float64
+			start, r := time.Now(), kpaths.Request{K: 10, Mode: kpaths.Acyclic, AnyDirection: true, Rank: kpaths.Specific}
+			_ = kpaths.New(b.Context(), view, p[0], p[1], r).Drain(func(path kpaths.Path) bool {
+				costs = append(costs, path.Cost)
+				return true
+			})
+			if worst = max(worst, time.Since(start)); i >= compared {
+				continue
+			}
+			if ofCompared += time.Since(start); !slices.EqualFunc(costs, peer.Costs[i], func(x, y float64) bool { return math.Abs(x-y) < 1e-5 }) {
+				b.Fatalf("%v to %v: costs %v, but igraph has %v", view.Term(p[0]), view.Term(p[1]), costs, peer.Costs[i])
+			}
+		}
+	}
+	b.ReportMetric(1000*b.Elapsed().Seconds()/float64(b.N*all), "ms/pair")
+	b.ReportMetric(1000*worst.Seconds(), "worst-ms")
+	b.ReportMetric(1000*peer.Seconds/compared, "igraph-ms/pair")
+	b.ReportMetric(peer.Seconds*float64(b.N)/ofCompared.Seconds(), "x-igraph")
+}
 
 // The largest k of the ESWC 2016 challenge. The memory is all that the search
 // allocates, which is more than it holds at any one time.

@@ -131,7 +131,13 @@ func (b *bestFirst) forkAt(places []int32) []branch {
 	c, x := b.corridor, &b.explorer.graph
 	var links []link
 	for _, p := range places {
-		links = append(links, c.out[c.places[p].out.start:c.places[p].out.end]...)
+		spent, out := b.explorer.leastToLeave(c.places[p].vertex), c.places[p].out
+		b.progress.work += int(out.end - out.start)
+		for _, l := range c.out[out.start:out.end] {
+			if b.limit == infinite || spent+step+b.remaining[l.to] <= b.limit { // most of a hub's are too dear
+				links = append(links, l)
+			}
+		}
 	}
 	slices.SortFunc(links, func(k, l link) int {
 		return cmp.Or(c.compareSteps(b.query, x, k, l), cmp.Compare(k.to, l.to), cmp.Compare(k.edge, l.edge))
@@ -148,7 +154,6 @@ func (b *bestFirst) forkAt(places []int32) []branch {
 	slices.SortStableFunc(fork, func(p, q branch) int { return cmp.Compare(p.remaining, q.remaining) })
 	b.forks[string(key)] = fork
 	b.branches += len(links) + 1
-	b.progress.work += len(links)
 	return fork
 }
 
@@ -258,7 +263,7 @@ func (b *bestFirst) cheapestCompletion(at int32) cost {
 		b.progress.work += len(links)
 		for _, l := range links {
 			switch to := &c.places[l.to]; {
-			case homes[to.home] || triples[b.triple(l)]:
+			case spent+step+b.remaining[l.to] > b.limit || homes[to.home] || triples[b.triple(l)]:
 			case length+1+to.distance > q.maxLength:
 				b.cut = true
 			default:
@@ -272,7 +277,7 @@ func (b *bestFirst) cheapestCompletion(at int32) cost {
 	fewest := map[int32]int32{} // by place, the steps of the ways that have gone on from it
 	for heap.Len() > 0 {
 		key, a := heap.Pop()
-		if a.place <= c.ends || cost(key) > b.limit {
+		if a.place <= c.ends {
 			return cost(key)
 		}
 		if steps, ok := fewest[a.place]; !ok || q.MaxLength > 0 && a.length < steps {

@@ -48,7 +48,13 @@ func (p problem) rank(path string) float64 {
 // withNodesMattering adds a rank, a bound on degree or a route with tests to a random problem.
 func withNodesMattering(seed int, nodes []string) problem {
 	p, r := randomProblem(seed, nodes), rand.New(rand.NewPCG(21, uint64(seed)))
-	// Ends that are in the data make for more paths to compare.
+	// More triples, and ends that are in them, make for more paths to compare.
+	for range 4 {
+		t := rdf.Triple{Subject: p.data[r.IntN(len(p.data))].Subject, Predicate: term("pq"[r.IntN(2):][:1]), Object: p.data[r.IntN(len(p.data))].Subject}
+		if len(p.data) < 6 && !slices.Contains(p.data, t) {
+			p.data = append(p.data, t)
+		}
+	}
 	p.from, p.to = p.data[r.IntN(len(p.data))].Subject, p.data[r.IntN(len(p.data))].Object
 	kind := 1 + r.IntN(7)
 	if kind&1 != 0 {

@@ -3,13 +3,11 @@ package kpaths
 import (
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // mostCounted is where the degree in a path's cost stops, so that a probe can be bounded.
 const mostCounted = 10_000
-
-// noteDegreeFromDocuments is the kind of note for degrees that may be too low.
-const noteDegreeFromDocuments = "degree-from-documents"
 
 // degrees finds the number of triples that each node is in, up to a limit: from a
 // local graph's own counts, by a probe, or else by reading the node that far.
@@ -95,7 +93,7 @@ func (d *degrees) read(node graph.ID, p graph.Priority) (degree int, inHand bool
 func (d *degrees) noteIfPartial(node graph.ID) {
 	if s := d.shared; !d.noted && s.ledger != nil && s.view.Kind(node) == rdf.KindIRI && !s.view.Symmetric(node) {
 		d.noted = true
-		s.ledger.Note(noteDegreeFromDocuments, "degrees were counted in documents alone, which may leave out incoming links, "+
+		s.ledger.Note(source.DegreeFromDocuments, "degrees were counted in documents alone, which may leave out incoming links, "+
 			"so a hub can pass for a small node; --fallback PREFIX=URL asks an endpoint for them")
 	}
 }

@@ -186,6 +186,14 @@ func (d *dijkstra) radius(side int) cost {
 	return min(key, d.sides[side].inWork)
 }
 
+// leastToLeave returns a lower bound on what a path has cost when it leaves v.
+func (d *dijkstra) leastToLeave(v int32) cost {
+	if d.query.MaxLength > 0 {
+		return 0 // a cheaper way to v may have been too deep to read
+	}
+	return min(d.labels[v].arrival[forward], d.radius(forward)+step) + d.labels[v].weight
+}
+
 // horizon returns the least cost of a path that neither side has wholly seen.
 func (d *dijkstra) horizon() cost { return min(d.radius(forward)+step+d.radius(backward), infinite) }
 

@@ -117,6 +117,17 @@ func (r Request) Labels() graph.Labels {
 	return rt.labels().Union(rt.labels().Reversed()).Union(rt.testLabels())
 }
 
+// Predicates returns those that the route names. Where Labels covers all, they let a
+// source be asked for less than all.
+func (r Request) Predicates() (named []rdf.Term) {
+	rt := r.route()
+	for _, rule := range rt.rules {
+		named = append(append(named, rule.labels.Out.Members...), rule.labels.In.Members...)
+	}
+	tested := rt.testLabels()
+	return slices.Concat(named, tested.Out.Members, tested.In.Members)
+}
+
 func (r Request) needsDegrees() bool { return r.Rank == Specific || r.MaxDegree > 0 }
 
 // StepsBackwards reports whether a path, or a test on it, can have a step against its triple.
