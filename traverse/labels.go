@@ -2,14 +2,17 @@ package traverse
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"iter"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/algo/naming"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/option"
+	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/internal/format/label"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -85,8 +88,35 @@ func (l *Labels) Of(node rdf.Term) string {
 	return l.table.Label(node)
 }
 
-// selfLabelling is a result that has its labels in fields of its own.
-type selfLabelling interface{ takeLabels(*Labels) }
+// Labels returns a run whose one result has the labels of those of the nodes that have one.
+func (e *Engine) Labels(ctx context.Context, nodes []rdf.Term, o LabelOptions) *Run[map[rdf.Term]string] {
+	labels := map[rdf.Term]string{}
+	for _, node := range nodes {
+		labels[node] = ""
+	}
+	r := newRun(ctx, e, run.Question{Named: slices.Clone(nodes)}, func(_ *work, yield func(map[rdf.Term]string) bool) error {
+		yield(labels)
+		return nil
+	})
+	r.Labels(o)
+	return r
+}
+
+// fill gives their labels to the results that have a place for them.
+func (l *Labels) fill(result any) {
+	switch r := result.(type) {
+	case *Description:
+		r.takeLabels(l)
+	case *Match:
+		r.takeLabels(l)
+	case *map[rdf.Term]string:
+		for node := range *r {
+			if (*r)[node] = l.Of(node); (*r)[node] == "" {
+				delete(*r, node)
+			}
+		}
+	}
+}
 
 func (r *Run[T]) labelled() iter.Seq2[T, error] {
 	l, answers := r.labels, r.work.Answers()
@@ -94,13 +124,12 @@ func (r *Run[T]) labelled() iter.Seq2[T, error] {
 		seen := map[int]bool{}
 		answers = naming.Answers(l.relay, r.work, func(result T) []rdf.Term { return nodesOf(result, !l.options.ResultsOnly, seen) })
 	}
-	if _, ok := any(new(T)).(selfLabelling); !ok {
-		return answers
-	}
 	return func(yield func(T, error) bool) {
-		for result, err := range answers {
+		var result T // it escapes, so there is one for all
+		var err error
+		for result, err = range answers {
 			if err == nil {
-				any(&result).(selfLabelling).takeLabels(l)
+				l.fill(&result)
 			}
 			if !yield(result, err) {
 				return
@@ -137,6 +166,9 @@ func nodesOf(result any, witnesses bool, seen map[int]bool) (nodes []rdf.Term) {
 	case Path:
 		if nodes = []rdf.Term{r.From, r.To}; witnesses {
 			add(r.Steps()...)
+			for _, test := range r.Tests() {
+				add(test.Path...)
+			}
 		}
 	case Row:
 		if nodes = slices.Clone(r.Terms); witnesses {
@@ -152,6 +184,8 @@ func nodesOf(result any, witnesses bool, seen map[int]bool) (nodes []rdf.Term) {
 		if nodes = []rdf.Term{r.Node}; witnesses {
 			nodes = append(nodes, r.linked()...)
 		}
+	case map[rdf.Term]string:
+		nodes = slices.SortedFunc(maps.Keys(r), func(a, b rdf.Term) int { return cmp.Compare(a.Key(), b.Key()) })
 	case Match:
 		if r.fromSources {
 			nodes = []rdf.Term{r.Node}

@@ -3,9 +3,14 @@ package traverse
 import (
 	"context"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/naming"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/run"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/search"
@@ -44,10 +49,30 @@ type Run[T any] struct {
 // is no error: [Run.Report] has those. When the loop ends, for whatever reason, no
 // request is left in flight.
 func (r *Run[T]) Answers() iter.Seq2[T, error] {
+	answers := r.work.Answers()
 	if r.labels != nil {
-		return r.labelled()
+		answers = r.labelled()
 	}
-	return r.work.Answers()
+	if !slices.ContainsFunc(r.work.Question.Named, naming.IsText) {
+		return answers
+	}
+	return func(yield func(T, error) bool) {
+		answers(yield)
+		r.hintAtTags()
+	}
+}
+
+// hintAtTags adds to the explanation of an empty result, where a string's language tag may be the cause.
+func (r *Run[T]) hintAtTags() {
+	report := r.work.Report()
+	if report.Answers > 0 || !report.Complete || r.engine.life.Err() != nil {
+		return
+	}
+	var view graph.Whole
+	if only, ok := r.work.Source.(lookup.Local); ok {
+		view = only.View()
+	}
+	r.work.Explain(strings.TrimSpace(report.Explanation + " " + naming.TagHint(view, r.work.Question.Named)))
 }
 
 // Report returns the accounts of the run so far. They are final, and can be

@@ -18,6 +18,7 @@ type connectJob struct {
 	*job
 	from, to          nodeSet
 	predicates, avoid []string
+	direction         string
 }
 
 // nodeSet is the nodes of a repeatable flag, and of the files of its twin.
@@ -31,7 +32,8 @@ func newConnect() *cobra.Command {
 		Use:   "connect --from IRI... --to IRI...",
 		Short: "Describe all the paths from one set of nodes to another",
 		Long: `For each source that reaches a destination, give an expression that describes all
-the paths between them, cycles included. Paths follow triples from subject to object.
+the paths between them, cycles included. Paths follow triples from subject to object,
+unless you say --direction any.
 
 --format nt, ttl or dot gives the connecting subgraph instead. --max-length keeps only
 the edges on paths that short.`,
@@ -61,6 +63,7 @@ the edges on paths that short.`,
 	}
 	flags.StringArrayVar(&j.predicates, "predicate", nil, "follow only this `IRI`; repeatable")
 	flags.StringArrayVar(&j.avoid, "avoid", nil, "leave out the node or predicate `IRI`; repeatable")
+	choiceVar(flags, &j.direction, "direction", "forward", "any lets a step run against its triple too", "forward", "any")
 	j.job = newJob(cmd)
 	j.addColumn(cmd)
 	lead(cmd, "from", "to", "demo", "data", "endpoint", "predicate", "max-length", "format")
@@ -107,7 +110,7 @@ func (j *connectJob) connect() error {
 	if err != nil {
 		return err
 	}
-	var options traverse.ConnectOptions
+	options := traverse.ConnectOptions{AnyDirection: j.direction == "any"}
 	if options.Avoid, err = j.nodes(j.avoid); err != nil {
 		return err
 	}

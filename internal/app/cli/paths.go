@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -15,8 +16,9 @@ import (
 
 type pathsJob struct {
 	*job
-	k, maxWork                         int
+	k, maxWork, maxDegree              int
 	via, direction, mode, edge, approx string
+	rank                               string
 	allShortest                        bool
 	avoid                              []string
 	pairsFile                          string
@@ -43,6 +45,8 @@ cross from one endpoint's data to another's as often as they need.`,
 	choiceVar(flags, &j.direction, "direction", "forward", "any lets a step run against its triple too", "forward", "any")
 	choiceVar(flags, &j.mode, "mode", "trail", "what a path may repeat, as `MODE`: trail (no triple), acyclic (no node), "+
 		"simple (no node, but it may end where it began) or walk (anything)", "trail", "acyclic", "simple", "walk")
+	choiceVar(flags, &j.rank, "rank", "length", "order by `RANK`: length, or specific, which puts paths through hubs last", "length", "specific")
+	flags.Var(count{&j.maxDegree, 0}, "max-degree", "pass through no node that is in more than `N` triples")
 	flags.BoolVar(&j.allShortest, "all-shortest", false, "list all the paths of the least length, and no others")
 	flags.StringVar(&j.edge, "first-or-last", "", "take only paths whose first or last step has this `PREDICATE`")
 	flags.StringArrayVar(&j.avoid, "avoid", nil, "leave out the node or predicate `IRI`; repeatable")
@@ -52,7 +56,7 @@ cross from one endpoint's data to another's as often as they need.`,
 	j.job = newJob(cmd)
 	j.noun = "path"
 	j.addColumn(cmd)
-	lead(cmd, "demo", "data", "endpoint", "count", "direction", "via", "labels", "format")
+	lead(cmd, "demo", "data", "endpoint", "count", "direction", "via", "rank", "labels", "format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return j.run(cmd, func() error { return j.paths(args) })
 	}
@@ -77,9 +81,12 @@ func (j *pathsJob) paths(args []string) error {
 	if err := j.open(); err != nil {
 		return err
 	}
-	err = stream(j.job, j.engine.PathsForPairs(j.ctx, pairs, options), results.PathColumns(!j.noPaths),
+	ranked := options.Rank == traverse.RankSpecific
+	var hub rdf.Term
+	err = stream(j.job, j.engine.PathsForPairs(j.ctx, pairs, options), results.PathColumns(!j.noPaths, ranked),
 		func(p traverse.Path, o results.Options) results.Record {
-			r := results.Path(p, o, !j.noPaths)
+			r := results.Path(p, o, !j.noPaths, ranked)
+			hub = cmp.Or(hub, p.Hub)
 			if j.approx != "" && !p.Shortest {
 				r.Remark = results.Count(p.Length, "step") + ", approximate"
 			}
@@ -87,6 +94,10 @@ func (j *pathsJob) paths(args []string) error {
 		})
 	if j.report != nil && j.report.Complete && j.report.Answers == 0 && len(pairs) == 1 && j.onlyDirectionBars(pairs[0], options) {
 		j.report.Explanation += " Try --direction any."
+	}
+	if !hub.IsZero() && !ranked && j.maxDegree == 0 && !j.quiet && j.console.flush() == nil {
+		j.console.say("hint: a path runs through the hub %s; --rank specific puts such paths last, and --max-degree or --avoid leaves them out",
+			results.Named(j.prefixes, hub, j.label(hub)))
 	}
 	return err
 }
@@ -98,13 +109,13 @@ func (j *pathsJob) onlyDirectionBars(pair [2]rdf.Term, o traverse.PathOptions) b
 			return false
 		}
 	}
-	return !o.AnyDirection && o.Via == nil && len(o.Avoid) == 0 && o.FirstOrLast.IsZero()
+	return !o.AnyDirection && o.Via == nil && len(o.Avoid) == 0 && o.FirstOrLast.IsZero() && o.MaxDegree == 0
 }
 
 func (j *pathsJob) pathOptions() (o traverse.PathOptions, err error) {
 	o = traverse.PathOptions{
 		Mode: traverse.PathMode(j.mode), AnyDirection: j.direction == "any", AllShortest: j.allShortest,
-		MaxWork: orNoLimit(j.maxWork), Approx: j.approx,
+		MaxWork: orNoLimit(j.maxWork), Approx: j.approx, Rank: traverse.PathRank(j.rank), MaxDegree: j.maxDegree,
 	}
 	flags := j.cmd.Flags()
 	if flags.Changed("count") {
@@ -114,10 +125,10 @@ func (j *pathsJob) pathOptions() (o traverse.PathOptions, err error) {
 		return o, usagef("--algorithm is for query; paths always searches from both ends")
 	}
 	if j.approx != "" {
-		given := []bool{flags.Changed("via"), o.AnyDirection, j.allShortest, flags.Changed("first-or-last"), len(j.avoid) > 0}
+		given := []bool{flags.Changed("via"), o.AnyDirection, j.allShortest, flags.Changed("first-or-last"), len(j.avoid) > 0, j.maxDegree > 0, j.rank != "length"}
 		if i := slices.Index(given, true); i >= 0 {
 			return o, usagef("sketches cannot honour --%s; leave out --approx for the exact search, which can",
-				[]string{"via", "direction any", "all-shortest", "first-or-last", "avoid"}[i])
+				[]string{"via", "direction any", "all-shortest", "first-or-last", "avoid", "max-degree", "rank"}[i])
 		}
 	}
 	if flags.Changed("via") {

@@ -87,11 +87,13 @@ func (c *Connections) define(x traverse.Expression) error {
 		Args      []int    `json:"args,omitzero"`
 		From      rdf.Term `json:"from,omitzero"`
 		Predicate rdf.Term `json:"predicate,omitzero"`
+		Inverse   bool     `json:"inverse,omitempty"`
 		To        rdf.Term `json:"to,omitzero"`
 		Source    string   `json:"source,omitempty"`
 	}{ID: x.ID(), Op: x.Op()}
 	if edge := x.Edge(); line.Op == "edge" {
 		line.From, line.Predicate, line.To, line.Source = edge.From, edge.Predicate, edge.To, edge.Source
+		line.Inverse = edge.Inverse
 	} else {
 		line.Args = []int{}
 	}
@@ -173,7 +175,11 @@ func formula(words []string, x traverse.Expression) []string {
 	op := x.Op()
 	switch op {
 	case "edge":
-		return append(words, x.Edge().Predicate.String(), x.Edge().To.String())
+		edge := x.Edge()
+		if edge.Inverse {
+			return append(words, "^"+edge.Predicate.String(), edge.To.String())
+		}
+		return append(words, edge.Predicate.String(), edge.To.String())
 	case "alt", "star":
 		words = append(words, "(")
 	}

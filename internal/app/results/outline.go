@@ -152,7 +152,7 @@ func (o *outline) write(s sequence, indent string) {
 			return
 		case it.branches == nil:
 			predicate, to := o.style.options.show(it.edge.Predicate), o.style.options.show(it.edge.To)
-			o.lines = append(o.lines, indent+o.style.paint("36", "→ "+predicate)+"  "+to)
+			o.lines = append(o.lines, indent+o.style.paint("36", arrowOf(it.edge)+" "+predicate)+"  "+to)
 			continue
 		case it.label > 0:
 			say("as in #%d", it.label)

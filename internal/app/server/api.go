@@ -70,6 +70,8 @@ func (s *server) paths(f *feed, p *params) error {
 		FirstOrLast:  p.node("first-or-last"),
 		Avoid:        p.nodes("avoid"),
 		Approx:       p.choice("approx", "", "sketch", "ce", "cesc", "tree"),
+		Rank:         traverse.PathRank(p.choice("rank", "length", "length", "specific")),
+		MaxDegree:    p.count("max-degree"),
 	}
 	p.predicates("first-or-last", o.FirstOrLast)
 	if o.K == 0 && p.text("k") != "" {
@@ -80,14 +82,14 @@ func (s *server) paths(f *feed, p *params) error {
 		return err
 	}
 	return follow(f, engine.Paths(f.ctx, from, to, o), func(path traverse.Path) error {
-		return f.Write(results.Path(path, f.Options(), steps))
+		return f.Write(results.Path(path, f.Options(), steps, o.Rank == traverse.RankSpecific))
 	})
 }
 
 func (s *server) connect(f *feed, p *params) error {
 	p.require("from", "to")
 	from, to := p.nodes("from"), p.nodes("to")
-	o := traverse.ConnectOptions{Predicates: p.nodes("predicate"), Avoid: p.nodes("avoid")}
+	o := traverse.ConnectOptions{Predicates: p.nodes("predicate"), Avoid: p.nodes("avoid"), AnyDirection: p.choice("direction", "forward", "forward", "any") == "any"}
 	p.predicates("predicate", o.Predicates...)
 	engine, pairs := s.engine(p), results.Connections{Writer: f.Writer, Bare: p.flag("no-paths", false)}
 	if err := p.check(); err != nil {
