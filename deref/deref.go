@@ -1,10 +1,30 @@
 // Package deref is the Web as a source: an IRI leads to a document, and the
-// document gives the IRI's edges.
+// document gives the IRI's steps.
 //
-// A run requests each URL at most once, whatever the number of nodes, fragments
-// and redirects that lead to it. Of a document it keeps only the triples whose
-// predicates it can use. A node is never renamed, and only its own document speaks
-// for it, unless every document is trusted.
+// # Who speaks for a node
+//
+//  1. Its own document, with all its pages. They are read as a search needs them.
+//  2. The documents on the same site that this names for it, by rdfs:seeAlso and the
+//     like: for an inverse step, and for a forward step that its own document lacks.
+//     For a WebID, an inverse step also reads its Solid pod.
+//  3. The documents that a step to it was read in, if it has nothing to fetch, or if it
+//     is on their site and its own document failed or does not mention it.
+//
+// A document that is silent on a node may describe it by another name: with https for
+// http, or as the IRI that it has moved to. [Options] widen or narrow these rules.
+//
+// # Guarantees
+//
+// A run requests each URL once, whatever the number of nodes, fragments and redirects
+// that lead to it, unless the server refuses the Accept header or wants a cookie first.
+// The answers of a complete run do not depend on the order of requests. A document
+// cannot speak for another site's IRIs unless that site says so. A node is never
+// renamed, and each step names the document that it was read in. A document or a page
+// that cannot be read whole is a gap. Of the others, a run keeps only the triples whose
+// predicates it can use.
+//
+// Documents often leave out incoming links, so a run that steps backwards has the note
+// [source.InverseFromDocuments]. Package endpoints can supply those links.
 package deref
 
 import (

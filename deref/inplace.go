@@ -67,9 +67,9 @@ func (s *session) meet(d *document, edges []graph.Edge, from int) []graph.Edge {
 	m := &s.met
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	before := m.count
-	for i := from; i < len(edges); i++ {
-		node := edges[i].To
+	before, steps := m.count, slices.Clip(edges[from:])
+	for i := 0; i < len(steps); i++ {
+		node := steps[i].To
 		if s.run.Terms.Kind(node) != rdf.KindIRI {
 			continue
 		}
@@ -80,7 +80,9 @@ func (s *session) meet(d *document, edges []graph.Edge, from int) []graph.Edge {
 		m.count++
 		*m.list.At(m.count), *latest = meeting{d.url, *latest}, m.count
 		if want := m.undescribed[node]; want != 0 {
-			edges, _ = s.edgesInPlace(edges, d, lookup.Ask{Node: node, Want: want}, true)
+			// An edge that is known already still leads to a node that is now met in d.
+			all, fresh := s.edgesInPlace(d, lookup.Ask{Node: node, Want: want})
+			steps, edges = append(steps, all...), append(edges, fresh...)
 		}
 	}
 	s.run.Ledger.Charge(meetingSize * int64(m.count-before))
@@ -91,26 +93,22 @@ func (s *session) maySpeakInPlace(d *document, iri rdf.Term) bool {
 	return s.follow != FollowOff && (!isWebIRI(iri) || sameSite(iri.Value(), s.text(d.url)))
 }
 
-// edgesInPlace appends what d says of a node that was met in it, if d may speak for the
-// node, which it reports. The caller holds the lock of the meetings.
-func (s *session) edgesInPlace(edges []graph.Edge, d *document, ask lookup.Ask, onlyNew bool) (_ []graph.Edge, speaks bool) {
+// edgesInPlace returns what d, if it may, says of a node that was met in it, and what of
+// that is new. The caller holds the lock of the meetings.
+func (s *session) edgesInPlace(d *document, ask lookup.Ask) (all, fresh []graph.Edge) {
 	if !s.maySpeakInPlace(d, s.run.Terms.Term(ask.Node)) {
 		s.noteUnused(d, ask)
-		return edges, false
+		return nil, nil
 	}
-	for _, e := range d.edges(nil, ask.Node, ask, s.run.Alphabet) {
+	all = d.edges(nil, ask.Node, ask, s.run.Alphabet)
+	for _, e := range all {
 		bare := e
-		bare.Origin = 0
-		known := s.met.given[bare]
-		if !known {
-			s.met.given[bare] = true
-			s.run.Ledger.Charge(entrySize)
-		}
-		if !known || !onlyNew {
-			edges = append(edges, e)
+		if bare.Origin = 0; !s.met.given[bare] {
+			s.met.given[bare], fresh = true, append(fresh, e)
 		}
 	}
-	return edges, true
+	s.run.Ledger.Charge(entrySize * int64(len(fresh)))
+	return all, fresh
 }
 
 // describeInPlace reads the documents that the node was met in.
@@ -129,12 +127,12 @@ func (r *reading) describeInPlace(out *outcome) {
 	r.run.Ledger.Charge(entrySize)
 
 	for _, url := range urls {
-		d, from, speaks := r.document(url), len(out.Edges), false
+		d := r.document(url)
 		m.mu.Lock()
-		out.Edges, speaks = r.edgesInPlace(out.Edges, d, r.ask, false)
+		all, _ := r.edgesInPlace(d, r.ask)
 		m.mu.Unlock()
-		if speaks {
-			out.Edges = r.meet(d, out.Edges, from)
+		if r.maySpeakInPlace(d, r.term()) {
+			out.Edges = r.meet(d, append(out.Edges, all...), len(out.Edges))
 			r.pagesInPlace(d, out)
 		}
 	}

@@ -143,7 +143,7 @@ func (s *session) redirected(start graph.ID, load loader) (*document, error) {
 	at := start
 	for hop := range passed {
 		again := slices.Contains(passed[:hop], at)
-		if again && !s.mayHaveCookie(at) {
+		if again && !s.mayHaveCookie(at, passed[:hop]) {
 			break
 		}
 		d, err := load(at, again)
@@ -155,11 +155,14 @@ func (s *session) redirected(start graph.ID, load loader) (*document, error) {
 	return failed(start, client.TooManyRedirects(s.text(start))), nil
 }
 
-// mayHaveCookie reports whether redirects that came back to a URL may have set one.
-// What a worker's set is not known here.
-func (s *session) mayHaveCookie(id graph.ID) bool {
-	u, err := weburl.ParseURL(s.text(id))
-	return err == nil && (s.http.Returning(u) || s.http.Remote(u) != nil)
+// mayHaveCookie reports whether the redirects that came back to a URL have set one.
+func (s *session) mayHaveCookie(id graph.ID, passed []graph.ID) bool {
+	if u, err := weburl.ParseURL(s.text(id)); err == nil && s.http.Returning(u) {
+		return true
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.ContainsFunc(passed, func(url graph.ID) bool { return s.setsCookie[url] })
 }
 
 func failed(url graph.ID, why *client.Error) *document {
@@ -239,6 +242,9 @@ func (s *session) request(ctx context.Context, id graph.ID, why purpose) (*docum
 	case err != nil:
 		return nil, err
 	case next != nil:
+		if s.worker && (resp.Header["Set-Cookie"] != nil || s.http.Returning(next)) {
+			s.noteCookie(id)
+		}
 		permanent, freshness := resp.Status == http.StatusMovedPermanently || resp.Status == http.StatusPermanentRedirect, resp.Freshness()
 		return &document{url: id, next: s.urlID(next.String()), permanent: permanent, freshness: &freshness}, nil
 	}

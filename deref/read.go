@@ -79,7 +79,7 @@ func faults(resp *client.Response, report syntax.Report, err error, substance, a
 		// Some bot walls answer so, and so do servers that have yet to make the document.
 		return &client.Error{Reason: source.HTTPError, Detail: "HTTP 202: the server took the request, and sent no document"}, nil
 	case report.Format == "html" && !substance, errors.Is(err, syntax.ErrNotRDF):
-		return notRDF(resp, report), nil
+		return notRDF(resp, report, err), nil
 	case err != nil:
 		flaw = parseFailure(err, 1)
 	case report.SkippedCount > 0:
@@ -149,7 +149,7 @@ func (s *session) home(blank rdf.Term) *document {
 	return s.documents.get(s.scopes[label[:min(len(label), scopeLength)]])
 }
 
-func notRDF(resp *client.Response, report syntax.Report) *client.Error {
+func notRDF(resp *client.Response, report syntax.Report, err error) *client.Error {
 	if report.SkippedCount > 0 && report.Format == "html" {
 		return parseFailure(report.Skipped[0], report.SkippedCount)
 	}
@@ -157,7 +157,7 @@ func notRDF(resp *client.Response, report syntax.Report) *client.Error {
 		return &client.Error{Reason: source.NotRDF, Detail: "an HTML page with no RDF in it: perhaps a bot wall or a login page"}
 	}
 	mediaType, _, _ := strings.Cut(resp.Header.Get("Content-Type"), ";")
-	return &client.Error{Reason: source.NotRDF, Detail: fmt.Sprintf("no RDF in a response of type %q", mediaType)}
+	return &client.Error{Reason: source.NotRDF, Detail: fmt.Sprintf("no RDF in a response of type %q: %s", mediaType, strings.Replace(err.Error(), "not RDF: ", "", 1))}
 }
 
 func parseFailure(err error, count int) *client.Error {

@@ -37,6 +37,7 @@ type extract struct {
 
 	Next      string // where a redirect leads
 	Permanent bool
+	Cookie    bool // it set one, which stays with the worker
 	Freshness *client.Freshness
 
 	Failure, Flaw *client.Error
@@ -120,6 +121,9 @@ func (s *session) charge(x *extract) {
 }
 
 func (s *session) unpack(x *extract, id, node graph.ID) *document {
+	if x.Cookie {
+		s.noteCookie(id)
+	}
 	if x.Next != "" {
 		return &document{url: id, next: s.urlID(x.Next), permanent: x.Permanent, freshness: x.Freshness}
 	}
@@ -162,6 +166,7 @@ func (s *session) pack(d *document) *extract {
 	}
 	if d.next != graph.None {
 		x.Next, x.Permanent, x.Freshness = s.text(d.next), d.permanent, d.freshness
+		x.Cookie = s.setsCookie[d.url]
 	}
 	if r := d.details; r != nil {
 		x.Failure, x.Flaw, x.WebPage, x.VoID, x.About = r.failure, r.flaw, r.webPage, keysOf(r.void), r.about
@@ -171,6 +176,15 @@ func (s *session) pack(d *document) *extract {
 		}
 	}
 	return x
+}
+
+func (s *session) noteCookie(url graph.ID) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.setsCookie == nil {
+		s.setsCookie = map[graph.ID]bool{}
+	}
+	s.setsCookie[url] = true
 }
 
 func keysOf(triples []rdf.Triple) (keys []string) {

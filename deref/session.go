@@ -58,13 +58,14 @@ type session struct {
 	direct     func(url string) string // as in client.Web; may be nil
 	publishers lookup.Publishers
 
-	mu        sync.Mutex
-	documents store                      // by URL; a redirect and a failure are documents too
-	stored    int64                      // the bytes of documents
-	loading   map[graph.ID]chan struct{} // closed when the request for a URL has ended
-	scopes    map[string]graph.ID        // the document that each scope of blank nodes belongs to
-	guessed   map[graph.ID]graph.ID      // the document that a shortcut found for a URL
-	noted     map[graph.ID]bool          // nodes that have a note or a gap of their own
+	mu         sync.Mutex
+	documents  store                      // by URL; a redirect and a failure are documents too
+	stored     int64                      // the bytes of documents
+	loading    map[graph.ID]chan struct{} // closed when the request for a URL has ended
+	scopes     map[string]graph.ID        // the document that each scope of blank nodes belongs to
+	guessed    map[graph.ID]graph.ID      // the document that a shortcut found for a URL
+	noted      map[graph.ID]bool          // nodes that have a note or a gap of their own
+	setsCookie map[graph.ID]bool          // the redirects that gave a worker one
 
 	parts    parts
 	met      meetings
@@ -73,6 +74,7 @@ type session struct {
 
 	nameOnce sync.Once
 	name     string   // by which workers know the run
+	worker   bool     // it serves another process
 	outline  *outline // on a worker, if the order asks for one
 }
 

@@ -54,7 +54,7 @@ func (r *reader) Read(ctx context.Context, gate client.Gate, message []byte) (re
 		run := lookup.NewRun(labels, &ledger.Ledger{}, 1)
 		s := r.web.session(run)
 		s.http, s.contexts = r.web.client.OpenFor(run.Account, gate, o.Reach), r.contextsOf(o.Run)
-		s.follow = o.Follow
+		s.follow, s.worker = o.Follow, true
 		if o.Mirrored && !s.http.Mirrored(u) {
 			return nil, fmt.Errorf("it has no mirror for %s: give every worker the query's --map", u)
 		}

@@ -15,12 +15,14 @@ import (
 )
 
 const (
-	bibHost     = "bib.example"
-	filmHost    = "films.example"
-	placeHost   = "places.example"
-	kbHost      = "kb.example"
-	catalogHost = "catalog.example"
-	podHost     = "pod.example"
+	bibHost       = "bib.example"
+	filmHost      = "films.example"
+	placeHost     = "places.example"
+	kbHost        = "kb.example"
+	anatomyHost   = "anatomy.example"
+	statementHost = "statements.example"
+	catalogHost   = "catalog.example"
+	podHost       = "pod.example"
 
 	rdfsLabel = "http://www.w3.org/2000/01/rdf-schema#label"
 )
@@ -36,6 +38,8 @@ func Prefixes() rdf.Prefixes {
 		"place": "http://" + placeHost + "/",
 		"kb":    "http://" + kbHost + "/entity/",
 		"kbp":   "http://" + kbHost + "/prop/direct/",
+		"anat":  "http://" + anatomyHost + "/",
+		"stmt":  "http://" + statementHost + "/",
 		"cat":   "http://" + catalogHost + "/",
 		"pod":   "http://" + podHost + "/",
 	}
@@ -52,7 +56,7 @@ func Graphs() map[string][]rdf.Triple {
 
 var sites = sync.OnceValue(func() map[string]*site.Site {
 	sites := map[string]*site.Site{}
-	for _, host := range []string{bibHost, filmHost, placeHost, kbHost} {
+	for _, host := range []string{bibHost, filmHost, placeHost, kbHost, anatomyHost, statementHost} {
 		sites[host] = site.NewSite(read(host), func(rdf.Triple) bool { return host != placeHost })
 	}
 	for _, host := range []string{catalogHost, podHost} {

@@ -2,7 +2,8 @@
 // on three .example hosts, joined by owl:sameAs. It is an illustration made from
 // well-known public facts, and no source to cite. The documents of places leave out
 // incoming links, and that host announces a SPARQL endpoint by VoID. Further hosts show
-// other ways of publishing: opaque ids, a catalogue in pages and a Solid pod.
+// other ways of publishing: opaque ids, an OBO ontology, qualified statements, a catalogue
+// in pages and a Solid pod.
 //
 // It is served over HTTP on pipes in memory, so that a client reads it through the
 // same code as the live Web, with no network and no port.

@@ -60,7 +60,7 @@ func (j *job) summarise(r traverse.Report) {
 	for _, hint := range hints {
 		j.console.say("hint: %s", hint)
 	}
-	j.console.say("%s%s in %s. %s", results.Count(r.Answers, j.noun), j.cost(r), results.Elapsed(r.ElapsedMS), verdict(r))
+	j.console.say("%s%s in %s. %s", results.Count(r.Answers, j.noun), j.cost(r), results.Elapsed(r.ElapsedMS), j.verdict(r))
 }
 
 func (j *job) cost(r traverse.Report) string {
@@ -84,12 +84,19 @@ func (j *job) cost(r traverse.Report) string {
 	return text
 }
 
-func verdict(r traverse.Report) string {
+func (j *job) verdict(r traverse.Report) string {
 	switch {
 	case r.Complete && r.MayMissAnswers():
 		return "Finished, but answers may be missing."
 	case r.Complete:
 		return "Complete."
+	}
+	// To list paths is to ask for some number of them, so that to stop there is no fault.
+	if j.noun == "path" && r.StoppedBy == source.StopLimit && r.Error == "" {
+		if r.GapCount > 0 {
+			return "Partial: " + results.Count(r.GapCount, "gap") + ", stopped at the number asked for."
+		}
+		return "Stopped at the number asked for; there may be more."
 	}
 	var causes []string
 	switch r.StoppedBy {
@@ -187,6 +194,8 @@ func noteText(n traverse.Note) string {
 		return "used a stale copy: " + n.Detail + times
 	case source.SharedBudget:
 		return n.Detail + ", so the later ones were cut short; use a lower --limit or a higher --max-requests"
+	case "degree-from-documents":
+		return n.Detail
 	case source.SilentDocument:
 		return n.Detail + times
 	}
