@@ -1,0 +1,166 @@
+// Command solid runs SolidBench on loopback, by ldwalk and by Comunica, and prints a
+// table in Markdown. Run it at the root of the repository:
+//
+//	LDWALK_DATA=/path/to/data go run ./bench/solid [-peer REGEXP] [-limit SECONDS]
+//
+// ldwalk runs every query that links can answer, and fails the benchmark unless it gives
+// the expected rows. Its times are those of the whole process, with an empty cache.
+// Comunica's start once its engine is built.
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/ldwalk/ldwalk/internal/dev/testweb"
+)
+
+const peerFolder = "bench/peers/comunica-solid"
+
+func main() {
+	peer := flag.String("peer", `^discover-.\.[67]$`, "the queries that Comunica runs too")
+	limit := flag.String("limit", "60", "Comunica's time limit for a query, in seconds")
+	flag.Parse()
+	if err := measure(*peer, *limit); err != nil {
+		fmt.Fprintln(os.Stderr, "solid:", err)
+		os.Exit(1)
+	}
+}
+
+// outcome is one engine's run of one query.
+type outcome struct {
+	TSV, Ended, Version string
+	Requests            int
+	MS, CPUMS           float64
+}
+
+type bench struct {
+	web            *testweb.Web
+	mirror, folder string
+}
+
+func measure(peerPattern, limit string) error {
+	data := os.Getenv("LDWALK_DATA")
+	if data == "" {
+		return errors.New("LDWALK_DATA must name the folder of outside test data")
+	}
+	chosen, errPattern := regexp.Compile(peerPattern)
+	pods, errPods := testweb.ReadPods(data)
+	queries, errQueries := testweb.ReadSolidQueries(data)
+	folder, errFolder := os.MkdirTemp("", "ldwalk-solid-")
+	defer os.RemoveAll(folder)
+	if err := errors.Join(errPattern, errPods, errQueries, errFolder); err != nil {
+		return err
+	}
+	b := bench{web: testweb.New(testweb.Options{}), folder: folder}
+	defer b.web.Close()
+	b.web.PublishSite(pods, testweb.SolidOrigin)
+	b.mirror = b.web.Mirrors()[testweb.SolidOrigin+"/"]
+	if err := b.install(); err != nil {
+		return err
+	}
+
+	fmt.Println("| query | rows | requests | ms | Comunica: rows | requests | ms |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
+	var right int
+	var pairs [][2]outcome // where both are right
+	for _, q := range slices.DeleteFunc(queries, func(q testweb.SolidQuery) bool { return !q.Reachable }) {
+		own, err := b.ldwalk(q)
+		rows, wrong := q.Check(own.TSV)
+		if err = errors.Join(err, wrong); err != nil {
+			return fmt.Errorf("%s: %w", q.Name, err)
+		}
+		if right++; !chosen.MatchString(q.Name) {
+			continue
+		}
+		peer, err := b.comunica(q, limit)
+		if err != nil {
+			return fmt.Errorf("%s by Comunica: %w", q.Name, err)
+		}
+		peerRows, wrong := q.Check(peer.TSV)
+		verdict := ""
+		switch {
+		case peer.Ended != "end":
+			verdict = " (" + peer.Ended + ")"
+		case wrong != nil:
+			verdict = " (wrong)"
+		default:
+			pairs = append(pairs, [2]outcome{own, peer})
+		}
+		fmt.Printf("| %s | %d | %d | %.0f | %d%s | %d | %.0f |\n", q.Name, rows, own.Requests, own.MS, peerRows, verdict, peer.Requests, peer.MS)
+	}
+	fmt.Printf("\nldwalk gave the expected rows on all %d queries.\n", right)
+	summarise(pairs)
+	return nil
+}
+
+func summarise(pairs [][2]outcome) {
+	if len(pairs) == 0 {
+		return
+	}
+	median := func(f func(own, peer outcome) float64) float64 {
+		var all []float64
+		for _, pair := range pairs {
+			all = append(all, f(pair[0], pair[1]))
+		}
+		slices.Sort(all)
+		return (all[len(all)/2] + all[(len(all)-1)/2]) / 2
+	}
+	costlier := slices.DeleteFunc(slices.Clone(pairs), func(pair [2]outcome) bool { return pair[0].Requests <= pair[1].Requests })
+	fmt.Printf("Comunica %s got %d right. On those, the medians are %.1f requests against its %.1f, and ldwalk sent more on %d.\n",
+		pairs[0][1].Version, len(pairs), median(func(own, _ outcome) float64 { return float64(own.Requests) }),
+		median(func(_, peer outcome) float64 { return float64(peer.Requests) }), len(costlier))
+	fmt.Printf("By the median, it took %.0f times as long as ldwalk, and %.0f times the CPU time.\n",
+		median(func(own, peer outcome) float64 { return peer.MS / own.MS }), median(func(own, peer outcome) float64 { return peer.CPUMS / own.CPUMS }))
+}
+
+func (b bench) program() string { return filepath.Join(b.folder, "ldwalk") }
+
+func (b bench) install() error {
+	commands := []*exec.Cmd{exec.Command("go", "build", "-o", b.program(), "./cmd/ldwalk")}
+	if _, err := os.Stat(peerFolder + "/node_modules"); err != nil {
+		commands = append(commands, exec.Command("npm", "install", "--prefix", peerFolder, "--no-package-lock", "--ignore-scripts"))
+	}
+	for _, command := range commands {
+		if out, err := command.CombinedOutput(); err != nil {
+			return fmt.Errorf("%s: %w\n%s", command, err, out)
+		}
+	}
+	return nil
+}
+
+func (b bench) ldwalk(q testweb.SolidQuery) (outcome, error) {
+	command := exec.Command(b.program(), "query", "--map", testweb.SolidOrigin+"/="+b.mirror, "--per-host", "16", "--format", "tsv", q.Text)
+	command.Env = append(os.Environ(), "XDG_CACHE_HOME="+filepath.Join(b.folder, q.Name))
+	b.web.Forget()
+	began := time.Now()
+	out, err := output(command)
+	if err != nil {
+		return outcome{}, err
+	}
+	cpu := command.ProcessState.UserTime() + command.ProcessState.SystemTime()
+	return outcome{TSV: string(out), Requests: len(b.web.Log()), MS: time.Since(began).Seconds() * 1000, CPUMS: cpu.Seconds() * 1000}, nil
+}
+
+func (b bench) comunica(q testweb.SolidQuery, limit string) (o outcome, err error) {
+	out, err := output(exec.Command("node", peerFolder+"/run.mjs", q.Text, testweb.SolidOrigin+"/", b.mirror, limit))
+	if err == nil {
+		err = json.Unmarshal(out, &o)
+	}
+	return o, err
+}
+
+func output(command *exec.Cmd) ([]byte, error) {
+	out, err := command.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		err = fmt.Errorf("%w\n%s", err, exit.Stderr)
+	}
+	return out, err
+}
