@@ -96,17 +96,24 @@ func (d *directory) documentURL(url string) string {
 	return p.DocumentURL(url)
 }
 
-// route is how an IRI is looked up.
-type route struct {
+// access is how an IRI is looked up.
+type access struct {
 	mode      publishers.Mode
 	endpoints []protocol.Address
 	known     bool // there is no need to look for endpoints
 }
 
-func (d *directory) route(iri string) route {
-	var r route
+// access returns that of an IRI. If keepToDocuments, no publisher's preference for Cheapest counts.
+func (d *directory) access(iri string, keepToDocuments bool) access {
+	var r access
 	if p := d.table.Find(iri); p != nil {
-		r.endpoints = slices.DeleteFunc(slices.Clone(p.Endpoints), func(a protocol.Address) bool { return d.strays(p, iri, a.String()) })
+		for _, a := range p.Endpoints {
+			all := slices.DeleteFunc(append([]protocol.Address{a}, a.Alternatives...), func(a protocol.Address) bool { return d.strays(p, iri, a.String()) })
+			if len(all) > 0 {
+				all[0].Alternatives = all[1:]
+				r.endpoints = append(r.endpoints, all[0])
+			}
+		}
 		if r.known = len(r.endpoints) > 0; r.known || len(p.Endpoints) == 0 {
 			r.mode = p.Mode
 		}
@@ -116,6 +123,9 @@ func (d *directory) route(iri string) route {
 		if r.mode == publishers.Off {
 			r.mode = "" // the user wants this endpoint asked
 		}
+	}
+	if r.mode == publishers.Cheapest && keepToDocuments {
+		r.mode = publishers.Auto
 	}
 	if r.mode = cmp.Or(d.mode, r.mode, publishers.Auto); r.mode == publishers.Off {
 		r.endpoints, r.known = nil, true

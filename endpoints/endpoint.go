@@ -16,16 +16,25 @@ type endpoint struct {
 }
 
 func (e *endpoint) Open(run *lookup.Run) lookup.Session {
+	l := newLane(e.address, true, e.client, run)
+	s := session{lane: l, stores: []lookup.Store{l.alone}}
 	if run.ReadAhead != nil {
-		return e.openShort(run)
+		s.peer = newPeerLane(l, e.address)
 	}
-	return session{newLane(e.address, true, e.client, run)}
+	return s
 }
 
-type session struct{ lane *lane }
+type session struct {
+	lane   *lane
+	peer   *peerLane // nil unless the run can use partial evaluation
+	stores []lookup.Store
+}
 
 func (s session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
-	if task, ok := s.lane.task(ask); ok {
+	for _, task := range s.lane.tasks(ask) {
+		if s.peer != nil {
+			task.Lane = s.peer
+		}
 		tasks = append(tasks, task)
 	}
 	return tasks
@@ -34,5 +43,8 @@ func (s session) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 func (session) Symmetric(graph.ID) bool { return true }
 
 func (s session) Survey(ctx context.Context, node graph.ID) []graph.Label {
-	return s.lane.survey(ctx, node)
+	return s.lane.labelsOf(ctx, node)
 }
+
+// Stores implements [lookup.Matching].
+func (s session) Stores(graph.ID) ([]lookup.Store, bool) { return s.stores, true }

@@ -23,7 +23,6 @@ const maxDatasets = 2
 
 // finder finds endpoints by VoID, for one run. Its maps belong to the goroutine that plans.
 type finder struct {
-	client   *client.Client
 	http     *client.Session
 	run      *lookup.Run
 	files    map[string]*voidFile // by URL
@@ -31,7 +30,7 @@ type finder struct {
 }
 
 func newFinder(client *client.Client, run *lookup.Run) *finder {
-	return &finder{client: client, http: client.Open(run.Account), run: run, files: map[string]*voidFile{}, datasets: map[string]int{}}
+	return &finder{http: client.Open(run.Account), run: run, files: map[string]*voidFile{}, datasets: map[string]int{}}
 }
 
 func wellKnown(u *url.URL) *url.URL {
@@ -96,7 +95,7 @@ func (f *finder) found(iri string) (_ []protocol.Address, read bool) {
 func (f *finder) file(u *url.URL) *voidFile {
 	key := u.String()
 	if f.files[key] == nil {
-		f.files[key] = &voidFile{finder: f, url: u, memo: newMemo(f.client, f.http, u)}
+		f.files[key] = &voidFile{finder: f, url: u, memo: newMemo(f.http, u)}
 	}
 	return f.files[key]
 }
@@ -148,11 +147,11 @@ func (v *voidFile) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(i
 				triples = append(triples, t)
 			}
 		})
-		v.memo.remember(v.memo.voidKey(), triples, resp.Private)
+		v.memo.remember(v.memo.voidKey(), triples, protocol.ProvenanceOf(resp))
 	case why == nil:
 		return err
 	case why.Response != nil && slices.Contains([]source.Reason{source.NotFound, source.Forbidden, source.HTTPError}, why.Reason):
-		v.memo.remember(v.memo.voidKey(), nil, why.Response.Private)
+		v.memo.remember(v.memo.voidKey(), nil, protocol.ProvenanceOf(why.Response))
 	}
 	v.read.Store(new(describe(triples)))
 	for i := range asks {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -116,14 +117,14 @@ func TestAHubIsPagedUntilItIsWhole(t *testing.T) {
 }
 
 func TestAHubThatCannotBePagedIsAGap(t *testing.T) {
-	for _, refused := range []string{"LIMIT", "COUNT"} {
-		server := testendpoint.Start(t, star(a("hub"), 150), testendpoint.Options{MaxRows: 100, Fault: func(r testendpoint.Request) testendpoint.Fault {
-			if strings.Contains(r.Query, refused) {
+	for refused, shuffle := range map[string]bool{"OFFSET|ORDER BY": false, "COUNT": true} {
+		server := testendpoint.Start(t, star(a("hub"), 450), testendpoint.Options{MaxRows: 100, Shuffle: shuffle, Fault: func(r testendpoint.Request) testendpoint.Fault {
+			if regexp.MustCompile(refused).MatchString(r.Query) {
 				return testendpoint.Broken
 			}
 			return testendpoint.None
 		}})
-		if got := query(t, only(server.URL), a("hub"), "^:p"); got.Answers != 100 || got.reasons() != "truncated" || got.Gaps[0].URL != server.URL {
+		if got := query(t, only(server.URL), a("hub"), "^:p"); got.Answers < 100 || got.Answers == 450 || got.reasons() != "truncated" || got.Gaps[0].URL != server.URL {
 			t.Errorf("without %s: %+v", refused, got.Report)
 		}
 	}
@@ -146,11 +147,11 @@ func TestAHubWhoseResponseBreaksOffOrIsTooLargeIsPaged(t *testing.T) {
 func TestPagingKeepsToTheBudgetAndGivesWhatItRead(t *testing.T) {
 	o := only(testendpoint.Start(t, star(a("hub"), 900), testendpoint.Options{MaxRows: 100}).URL)
 	o.Search.MaxRequests = 5
-	if got := query(t, o, a("hub"), "^:p"); !strings.HasSuffix(got.Gaps[0].Detail, "300 of 900 triples: stopped by max-requests") || got.Requests != 5 || got.Answers != 300 {
+	if got := query(t, o, a("hub"), "^:p"); got.StoppedBy != "max-requests" || got.Requests != 5 || got.Answers != 400 {
 		t.Errorf("%+v", got.Report)
 	}
 	o.Search.MaxRequests, o.Search.MaxTriples = 0, 250
-	if got := query(t, o, a("hub"), "^:p"); got.reasons() != "truncated" || got.Requests > 5 {
+	if got := query(t, o, a("hub"), "^:p"); got.StoppedBy != "max-triples" || got.Requests > 5 {
 		t.Errorf("%+v", got.Report)
 	}
 }
@@ -310,7 +311,8 @@ func TestBlankNodesAreFollowedWithinTheQueryAndKeepTheirIdentity(t *testing.T) {
 
 func TestBlankNodesThatCannotBeFollowedAreGaps(t *testing.T) {
 	graph := testweb.Turtle(t, blanks)
-	if got := query(t, only(testendpoint.Start(t, graph, testendpoint.Options{}).URL), a("b"), ":deep/:r*/:q"); got.reasons() != "blank-node" {
+	deep := testweb.Turtle(t, ":b :deep "+strings.Repeat("[ :r ", 13)+"[ :q :end ]"+strings.Repeat(" ]", 13)+" .")
+	if got := query(t, only(testendpoint.Start(t, deep, testendpoint.Options{}).URL), a("b"), ":deep/:r*/:q"); got.reasons() != "blank-node" {
 		t.Errorf("too deep: %+v", got.Report)
 	}
 	refusing := testendpoint.Start(t, graph, testendpoint.Options{Fault: func(r testendpoint.Request) testendpoint.Fault {

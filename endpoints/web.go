@@ -1,8 +1,10 @@
 package endpoints
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/endpoints/internal/publishers"
@@ -20,17 +22,23 @@ type fallbacks struct {
 }
 
 func (f *fallbacks) Open(run *lookup.Run) lookup.Session {
-	documents := f.web.Documents(run, f.directory.documentURL)
-	if a, ok := documents.(lookup.Advisable); ok {
+	s := &webSession{
+		fallbacks: f, run: run, documents: f.web.Documents(run, f.directory.documentURL),
+		finder: newFinder(f.web.Client(), run), services: map[serviceKey]*service{},
+	}
+	s.trustAll = run.LateEdges
+	for _, p := range f.directory.fallbacks {
+		if f.directory.mode != publishers.Off {
+			s.meet(p.Endpoints)
+		}
+	}
+	if a, ok := s.documents.(lookup.Advisable); ok {
 		a.Advise(lookup.Publishers{
-			HasEndpoint: func(iri string) bool { return len(f.directory.route(iri).endpoints) > 0 },
+			HasEndpoint: func(iri string) bool { return len(f.directory.access(iri, false).endpoints) > 0 },
 			Aliases:     f.directory.table.Aliases,
 		})
 	}
-	return &webSession{
-		fallbacks: f, run: run, documents: documents, trustAll: run.LateEdges,
-		finder: newFinder(f.web.Client(), run), lanes: map[laneKey]*lane{},
-	}
+	return s
 }
 
 type webSession struct {
@@ -39,72 +47,110 @@ type webSession struct {
 	run       *lookup.Run
 	documents lookup.Documents
 	finder    *finder
-	lanes     map[laneKey]*lane
-	byAge     []*lane
+	queues    queues
+
+	met          []protocol.Address // the user's fallbacks, and those of the publishers met so far
+	firstLiteral graph.ID           // that those were asked about
+
+	mu       sync.Mutex // for these two, which a matcher reads
+	services map[serviceKey]*service
+	lanes    []*lane // oldest first
 }
 
-type laneKey struct {
+type serviceKey struct {
 	url       string
 	fragments bool
 	api       bool
 }
 
-// sequel is what to do when a look-up fails. It may be nil.
-type sequel func() []lookup.Task
+// instead returns the tasks that follow a look-up which fails. It may be nil.
+type instead func() []lookup.Task
 
-// onFailure is for [lookup.After].
-func (next sequel) onFailure(whole bool) []lookup.Task {
+// unlessWhole is for [lookup.After].
+func (next instead) unlessWhole(whole bool) []lookup.Task {
 	if next == nil || whole {
 		return nil
 	}
 	return next()
 }
 
+// once returns a function that gives the tasks only the first time.
+func (next instead) once() instead {
+	return func() []lookup.Task {
+		tasks := next.unlessWhole(false)
+		next = nil
+		return tasks
+	}
+}
+
+func (s *webSession) access(node rdf.Term) access {
+	if node.Kind() != rdf.KindIRI {
+		return access{mode: publishers.Off, known: true}
+	}
+	return s.directory.access(node.Value(), s.run.KeepToDocuments)
+}
+
 func (s *webSession) Plan(tasks []lookup.Task, ask lookup.Ask) []lookup.Task {
 	node := s.run.Terms.Term(ask.Node)
 	if l := s.owner(node); l != nil {
-		task, _ := l.task(ask) // a lane has a task for any of its own blank nodes
-		return append(tasks, task)
+		return append(tasks, l.tasks(ask)...)
 	}
-	r := route{mode: publishers.Off, known: true}
-	if node.Kind() == rdf.KindIRI {
-		r = s.directory.route(node.Value())
-	}
-	alone := func() []lookup.Task { s.noteAlone(ask); return s.document(nil, ask, nil) }
-	switch r.mode {
-	case publishers.Off:
-		return append(tasks, alone()...)
-	case publishers.Always:
-		return s.both(tasks, r, ask, ask, nil)
-	case publishers.First:
-		return append(tasks, s.endpoints(r, ask, alone)...)
-	}
+	a := s.access(node)
+	s.meet(a.endpoints)
+	alone := func() []lookup.Task { s.noteAlone(ask); return s.document(ask, nil) }
 	forward, backward := ask, ask
 	forward.Want &= lookup.Forward
 	backward.Want &= lookup.Backward
-	var instead sequel
+	switch {
+	case !protocol.CanBeSubject(node) && backward.Want != 0 && len(s.met) > 0:
+		s.firstLiteral = cmp.Or(s.firstLiteral, ask.Node)
+		noted := func() []lookup.Task { s.noteAlone(ask); return nil }
+		return slices.Concat(tasks, s.document(ask, nil), s.endpoints(access{endpoints: s.met, known: true}, ask, noted))
+	case a.mode == publishers.Off, s.run.Batched && !a.known && backward.Want == 0:
+		return append(tasks, alone()...)
+	case a.mode == publishers.First:
+		return append(tasks, s.endpoints(a, ask, alone)...)
+	case a.known && (a.mode == publishers.Cheapest || s.run.Batched):
+		return append(tasks, s.cheapest(a, forward, backward)...)
+	case a.mode == publishers.Always:
+		return append(tasks, s.both(a, ask, ask, nil)...)
+	}
+	var otherwise instead
 	if forward.Want != 0 {
-		instead = func() []lookup.Task { return s.endpoints(r, forward, nil) }
+		otherwise = func() []lookup.Task { return s.endpoints(a, forward, nil) }
 	}
 	if backward.Want == 0 {
-		return s.document(tasks, ask, instead)
+		return append(tasks, s.document(ask, otherwise)...)
 	}
-	return s.both(tasks, r, ask, backward, instead)
+	return append(tasks, s.both(a, ask, backward, otherwise)...)
+}
+
+// meet adds endpoints to those that are asked about literals, which have no publisher of
+// their own. A literal that was asked about before may then have links that were not seen.
+func (s *webSession) meet(endpoints []protocol.Address) {
+	for _, a := range endpoints {
+		if slices.ContainsFunc(s.met, a.Equal) {
+			continue
+		}
+		if s.met = append(s.met, a); s.firstLiteral != graph.None {
+			s.noteAlone(lookup.Ask{Node: s.firstLiteral, Want: lookup.Backward})
+		}
+	}
 }
 
 // both is document, with the endpoints asked for a part as well. That is side by
 // side, unless only the document can still tell where they are.
-func (s *webSession) both(tasks []lookup.Task, r route, ask, part lookup.Ask, otherwise sequel) []lookup.Task {
+func (s *webSession) both(a access, ask, part lookup.Ask, otherwise instead) []lookup.Task {
 	rest := func() []lookup.Task {
-		return s.endpoints(r, part, func() []lookup.Task { s.noteAlone(part); return nil })
+		return s.endpoints(a, part, func() []lookup.Task { s.noteAlone(part); return nil })
 	}
-	if !r.known {
+	if !a.known {
 		if found, read := s.finder.found(s.run.Terms.Term(ask.Node).Value()); read && len(found) == 0 {
 			task, _ := s.documents.Task(ask) // a URL always has one
-			return append(tasks, lookup.After(task, func(whole bool) []lookup.Task { return append(otherwise.onFailure(whole), rest()...) }))
+			return []lookup.Task{lookup.After(task, func(whole bool) []lookup.Task { return append(otherwise.unlessWhole(whole), rest()...) })}
 		}
 	}
-	return append(s.document(tasks, ask, otherwise), rest()...)
+	return append(s.document(ask, otherwise), rest()...)
 }
 
 // noteAlone records an inverse step that no endpoint answered.
@@ -114,86 +160,100 @@ func (s *webSession) noteAlone(ask lookup.Ask) {
 	}
 }
 
-// document appends the task for a node's document. If there is no document, or it
+// document returns the task for a node's document. If it has none of its own, or that
 // cannot be read whole, otherwise follows.
-func (s *webSession) document(tasks []lookup.Task, ask lookup.Ask, otherwise sequel) []lookup.Task {
+func (s *webSession) document(ask lookup.Ask, otherwise instead) []lookup.Task {
 	task, ok := s.documents.Task(ask)
 	switch {
-	case !ok && otherwise != nil:
-		return append(tasks, otherwise()...)
 	case !ok:
-		return tasks
+		return otherwise.unlessWhole(false)
+	case otherwise == nil:
+		return []lookup.Task{task}
+	case !weburl.IsWeb(s.run.Terms.Term(ask.Node).Value()):
+		return append(otherwise(), task)
 	}
-	if otherwise != nil && !weburl.IsWeb(s.run.Terms.Term(ask.Node).Value()) {
-		return append(append(tasks, task), otherwise()...) // it has no document of its own
-	}
-	return append(tasks, lookup.After(task, otherwise.onFailure))
+	return []lookup.Task{lookup.After(task, otherwise.unlessWhole)}
 }
 
 // endpoints returns the tasks that ask a node's endpoints, having found them if need
 // be. If there are none, or one fails, otherwise follows once.
-func (s *webSession) endpoints(r route, ask lookup.Ask, otherwise sequel) []lookup.Task {
-	followed := otherwise == nil
-	once := func() []lookup.Task {
-		if followed {
-			return nil
-		}
-		followed = true
-		return otherwise()
-	}
+func (s *webSession) endpoints(a access, ask lookup.Ask, otherwise instead) []lookup.Task {
+	otherwise = otherwise.once()
 	askAll := func(addresses []protocol.Address) (tasks []lookup.Task) {
 		if len(addresses) == 0 {
-			return once()
+			return otherwise()
 		}
-		for _, a := range addresses {
-			if slices.ContainsFunc(s.directory.named, a.Equal) {
-				continue // it is asked about every node anyway
+		for _, service := range s.servicesAt(addresses, a.known) {
+			for _, task := range service.tasks(ask, nil) {
+				tasks = append(tasks, lookup.After(task, otherwise.unlessWhole))
 			}
-			task, _ := s.lane(a, r.known).task(ask) // an IRI always has one
-			tasks = append(tasks, lookup.After(task, sequel(once).onFailure))
 		}
 		return tasks
 	}
-	if r.known {
-		return askAll(r.endpoints)
+	if a.known {
+		return askAll(a.endpoints)
 	}
 	return s.finder.find(ask, s.documents, askAll)
 }
 
-// lane returns the lane for an endpoint. One that is not known was announced by a
-// document, and is treated as any other link.
-func (s *webSession) lane(a protocol.Address, known bool) *lane {
-	key := laneKey{a.String(), a.Fragments, known}
-	if s.lanes[key] == nil {
-		s.lanes[key] = newLane(a, known, s.web.Client(), s.run)
-		s.lanes[key].trustAll = s.trustAll
-		s.byAge = append(s.byAge, s.lanes[key])
+// servicesAt returns those at some addresses, but for the ones that are asked about every node
+// anyway. An address that is not known was announced by a document, and is treated as any other link.
+func (s *webSession) servicesAt(addresses []protocol.Address, known bool) (all []*service) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, a := range addresses {
+		if slices.ContainsFunc(s.directory.named, a.Equal) {
+			continue
+		}
+		key := serviceKey{a.String(), a.Fragments, known}
+		if s.services[key] == nil {
+			s.services[key] = &service{}
+			for _, one := range append([]protocol.Address{a}, a.Alternatives...) {
+				l := newLane(one, known, s.web.Client(), s.run)
+				l.trustAll = s.trustAll
+				s.services[key].lanes, s.lanes = append(s.services[key].lanes, l), append(s.lanes, l)
+			}
+		}
+		all = append(all, s.services[key])
 	}
-	return s.lanes[key]
+	return all
 }
 
 // owner returns the lane that a blank node came from, or nil.
-func (s *webSession) owner(node rdf.Term) *lane {
+func (s *webSession) owner(node rdf.Term) (found *lane) {
 	if node.Kind() != rdf.KindBlank {
 		return nil
 	}
-	var found *lane
-	for _, l := range s.byAge {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, l := range s.lanes {
 		// An endpoint that is both known and announced has two lanes, and only one has the node's triples.
-		if l.server.Blanks.Kind(node) != protocol.Foreign && (found == nil || l.describes(node)) {
+		if l.server.Blanks.Kind(node) != protocol.Foreign && (found == nil || l.blanks.of(node) != nil) {
 			found = l
 		}
 	}
 	return found
 }
 
+// Stores implements [lookup.Matching]. They are exact where the endpoints are asked in place of the document.
+func (s *webSession) Stores(id graph.ID) (stores []lookup.Store, exact bool) {
+	node := s.run.Terms.Term(id)
+	if l := s.owner(node); l != nil {
+		return []lookup.Store{l.alone}, !s.trustAll
+	}
+	a := s.access(node)
+	for _, service := range s.servicesAt(a.endpoints, true) {
+		stores = append(stores, service)
+	}
+	return stores, len(a.endpoints) > 0 && !s.trustAll && (a.mode == publishers.First || a.mode == publishers.Cheapest)
+}
+
 // Symmetric takes an endpoint that the user or the table names to hold what its
 // publisher's documents say. One that VoID announces does not count: when it is
 // found depends on the order of requests.
 func (s *webSession) Symmetric(id graph.ID) bool {
-	node := s.run.Terms.Term(id)
-	if node.Kind() == rdf.KindIRI {
-		return len(s.directory.route(node.Value()).endpoints) > 0
+	if node := s.run.Terms.Term(id); node.Kind() == rdf.KindIRI {
+		return len(s.access(node).endpoints) > 0
 	}
 	return s.documents.Symmetric(id)
 }
@@ -202,19 +262,21 @@ func (s *webSession) Symmetric(id graph.ID) bool {
 func (s *webSession) Survey(ctx context.Context, id graph.ID) []graph.Label {
 	node := s.run.Terms.Term(id)
 	if l := s.owner(node); l != nil {
-		return l.survey(ctx, id)
+		return l.labelsOf(ctx, id)
 	}
-	labels := s.documents.Survey(ctx, id)
-	if node.Kind() != rdf.KindIRI {
-		return labels
+	labels, a := s.documents.Survey(ctx, id), s.access(node)
+	if !a.known {
+		a.endpoints, _ = s.finder.found(node.Value())
 	}
-	r := s.directory.route(node.Value())
-	if !r.known {
-		r.endpoints, _ = s.finder.found(node.Value())
-	}
-	for _, a := range r.endpoints {
-		if l := s.lanes[laneKey{a.String(), a.Fragments, r.known}]; l != nil {
-			labels = append(labels, l.survey(ctx, id)...)
+	for _, address := range a.endpoints {
+		s.mu.Lock()
+		service := s.services[serviceKey{address.String(), address.Fragments, a.known}]
+		s.mu.Unlock()
+		for i := 0; service != nil && i < len(service.lanes); i++ {
+			labels = append(labels, service.lanes[i].labelsOf(ctx, id)...)
+			if service.lanes[i].batches.down() == nil {
+				break
+			}
 		}
 	}
 	return labels

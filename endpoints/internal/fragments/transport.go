@@ -5,13 +5,12 @@ package fragments
 import (
 	"context"
 	"net/url"
+	"slices"
 
 	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
-	"github.com/ldwalk/ldwalk/source"
 )
 
 // Transport implements [protocol.Transport].
@@ -31,93 +30,134 @@ func New(s protocol.Server) *Transport { return &Transport{Server: s, turn: make
 func (*Transport) Limit() int { return 1 }
 
 // Ask implements [protocol.Transport].
-func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) ([]protocol.Answer, error) {
-	answers := make([]protocol.Answer, len(questions))
-	for n, q := range questions {
-		for _, pattern := range patterns(q) {
-			err := t.read(ctx, pattern, true, &answers[n])
-			if answers[n].Flaw = client.AsError(err); answers[n].Flaw != nil {
-				break
-			}
-			if err != nil && len(answers[n].Triples) > 0 {
-				answers[n].Flaw = &client.Error{Reason: source.Truncated, Detail: "not all pages were read: " + err.Error()}
-				n++
-			}
-			if err != nil {
-				return answers[:n], err
-			}
+func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) (answers []protocol.Answer, err error) {
+	for _, q := range questions {
+		answer, err := t.Match(protocol.Pattern{From: []rdf.Term{q.Node}, Labels: q.Labels}).Next(ctx)
+		if err != nil {
+			return answers, err
 		}
+		answers = append(answers, answer)
 	}
 	return answers, nil
 }
 
 // Survey implements [protocol.Transport].
-func (t *Transport) Survey(ctx context.Context, node rdf.Term) (answer protocol.Answer, err error) {
-	labels := graph.AllLabels()
-	labels.Out.Except = node.Kind() != rdf.KindLiteral
-	for _, pattern := range patterns(protocol.Question{Node: node, Labels: labels}) {
-		if err := t.read(ctx, pattern, false, &answer); err != nil {
+func (t *Transport) Survey(ctx context.Context, node rdf.Term) (protocol.Answer, error) {
+	answer, err := t.Match(protocol.Pattern{From: []rdf.Term{node}, Labels: graph.AllLabels()}).Next(ctx)
+	if err == nil && answer.Flaw != nil {
+		err = &protocol.Refusal{Cause: answer.Flaw}
+	}
+	return answer, err
+}
+
+const (
+	// fewPredicates is the most that are asked for one by one going forwards. Past it,
+	// all of a node's outgoing triples are likely to take fewer pages.
+	fewPredicates = 3
+	// atOnce is how many fragments give a page for one page of an answer.
+	atOnce = 8
+)
+
+// Match implements [protocol.Transport]. Pairs are asked for one by one if one side is
+// a single node. Otherwise the far ends are left open, and the caller picks among them.
+func (t *Transport) Match(p protocol.Pattern) protocol.Pager {
+	from, to := p.From, []rdf.Term{{}}
+	if from == nil {
+		from = to
+	}
+	if len(p.From) == 1 && p.To != nil || len(p.To) == 1 {
+		to = p.To
+	}
+	pages := &pager{Transport: t, visited: map[string]bool{}}
+	for side, wanted := range []graph.Set[rdf.Term]{p.Labels.Out, p.Labels.In} {
+		predicates := wanted.Members
+		if wanted.Except || side == 0 && len(predicates) > fewPredicates && p.From != nil {
+			predicates = []rdf.Term{{}}
+		}
+		for _, near := range from {
+			for _, far := range to {
+				for _, predicate := range predicates {
+					if triple := protocol.Triple(near, predicate, side == 1, far); triple.Subject.IsZero() || protocol.CanBeSubject(triple.Subject) {
+						pages.open = append(pages.open, &fragment{pattern: [3]rdf.Term{triple.Subject, predicate, triple.Object}})
+					}
+				}
+			}
+		}
+	}
+	return pages
+}
+
+// fragment is a triple pattern, and how far it has been read.
+type fragment struct {
+	pattern [3]rdf.Term
+	at      *url.URL // the last page, or nil
+	next    string
+}
+
+// pager reads the pages of some fragments in turn.
+type pager struct {
+	*Transport
+	open    []*fragment
+	visited map[string]bool
+}
+
+func (p *pager) Next(ctx context.Context) (answer protocol.Answer, err error) {
+	for range min(len(p.open), atOnce) {
+		f := p.open[0]
+		err := p.read(ctx, f, &answer)
+		if answer.Flaw = client.AsError(err); answer.Flaw != nil {
+			return answer, nil
+		}
+		if err != nil {
 			return answer, err
 		}
+		if p.open = p.open[1:]; f.next != "" {
+			p.open = append(p.open, f)
+		}
+	}
+	if len(p.open) > 0 {
+		answer.Rest = p
 	}
 	return answer, nil
 }
 
-// fewPredicates is the most that are asked for one by one going forwards. Past it,
-// all of a node's outgoing triples are likely to take fewer pages.
-const fewPredicates = 3
-
-func patterns(q protocol.Question) (all [][3]rdf.Term) {
-	for side, wanted := range []graph.Set[rdf.Term]{q.Labels.Out, q.Labels.In} {
-		predicates := wanted.Members
-		if wanted.Except || side == 0 && len(predicates) > fewPredicates {
-			predicates = []rdf.Term{{}}
-		}
-		for _, p := range predicates {
-			pattern := [3]rdf.Term{1: p}
-			pattern[2*side] = q.Node
-			all = append(all, pattern)
-		}
+// read adds the next page of a fragment to the answer.
+func (p *pager) read(ctx context.Context, f *fragment, answer *protocol.Answer) error {
+	if slices.ContainsFunc(f.pattern[:], func(t rdf.Term) bool { return t.Kind() == rdf.KindTriple || t.Direction() != "" }) {
+		return unusable("a fragments server cannot be asked about a term of RDF 1.2")
 	}
-	return all
-}
-
-// read adds the triples that match a pattern to the answer: those of all pages, or of the first.
-func (t *Transport) read(ctx context.Context, pattern [3]rdf.Term, all bool, answer *protocol.Answer) error {
-	f, at, err := t.searchForm(ctx)
+	form, formURL, err := p.searchForm(ctx)
 	if err != nil {
 		return err
 	}
-	visited := map[string]bool{}
-	for link := f.fill(pattern); link != ""; {
-		if at, err = t.HTTP.Resolve(at, link); err != nil {
-			return unusable("a fragment's link: %v", err)
-		}
-		if visited[at.String()] {
-			return unusable("the pages of a fragment go round in a loop")
-		}
-		visited[at.String()] = true
-		p, err := t.get(ctx, at)
-		if err != nil {
-			return err
-		}
-		t.Ledger.EndpointQueries.Add(1)
-		var data []rdf.Triple
-		if data, link, err = p.split(f); err != nil {
-			return err
-		}
-		t.Ledger.Triples.Add(int64(len(data)))
-		matches := t.matches(data, pattern, at)
-		answer.Triples, answer.Private, at = append(answer.Triples, matches...), answer.Private || p.resp.Private, p.url
-		switch {
-		case link == "" || !all:
-			return nil
-		case len(matches) == 0 && len(data) > 0:
-			// A server takes a term that it cannot parse for a variable, and would page through all that it has.
-			return unusable("the server did not understand the pattern")
-		case t.Ledger.TriplesSpent():
-			return ledger.StopMaxTriples
-		}
+	first := f.at == nil
+	if first {
+		f.at, f.next = formURL, form.fill(f.pattern)
+	}
+	at, err := p.HTTP.Resolve(f.at, f.next)
+	if err != nil {
+		return unusable("a fragment's link: %v", err)
+	}
+	if p.visited[at.String()] && !first {
+		return unusable("the pages of a fragment go round in a loop")
+	}
+	p.visited[at.String()] = true
+	page, err := p.get(ctx, at)
+	if err != nil {
+		return err
+	}
+	p.Ledger.EndpointQueries.Add(1)
+	var data []rdf.Triple
+	if data, f.next, err = page.split(form); err != nil {
+		return err
+	}
+	p.Ledger.Triples.Add(int64(len(data)))
+	matches := p.matches(data, f.pattern, at)
+	answer.Triples, f.at = append(answer.Triples, matches...), page.url
+	answer.Add(protocol.ProvenanceOf(page.resp))
+	if f.next != "" && len(matches) == 0 && len(data) > 0 {
+		// A server takes a term that it cannot parse for a variable, and would page through all that it has.
+		return unusable("the server did not understand the pattern")
 	}
 	return nil
 }

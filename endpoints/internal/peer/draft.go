@@ -28,7 +28,7 @@ type draft struct {
 }
 
 // draft asks for as many of the asks as fit, and then tells of the fronts that do.
-func (p *peer) draft(asks []lookup.Ask) *draft {
+func (p *Peer) draft(asks []lookup.Ask) *draft {
 	run := p.run
 	d := &draft{Request: multihop.Request{Version: multihop.Version, Ahead: p.ahead}, run: run, terms: multihop.NewTable(run.Terms)}
 	for _, ask := range asks {
@@ -54,7 +54,7 @@ func (p *peer) draft(asks []lookup.Ask) *draft {
 	return d
 }
 
-func (p *peer) addFronts(d *draft) {
+func (p *Peer) addFronts(d *draft) {
 	for _, e := range p.takeNews() {
 		if labels, ok := d.labelSet(d.run.Alphabet.Mask(e.filter)); ok && len(d.Fronts) < multihop.MaxGroups {
 			if nodes := d.list(e.nodes); len(nodes) > 0 {

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
@@ -24,19 +25,25 @@ import (
 // batch is how many nodes go in one look-up. With IRIs of the usual length they fill two thirds of a request.
 const batch = 10_000
 
-// peer is one endpoint in one run. It implements protocol.Shortcut and lookup.Reader.
-type peer struct {
+// Holder is a lane that can be asked what it has, with no effect on the run's accounts.
+type Holder interface {
+	// Holds reports whether the ask needs no request.
+	Holds(ask lookup.Ask) bool
+}
+
+// Peer is a second way to the answers of one SPARQL endpoint, in one run. What it does not
+// know is asked for as usual. It is safe for concurrent use.
+type Peer struct {
 	run                  *lookup.Run
 	ahead                int // as in request
 	server               protocol.Server
-	lane                 protocol.Holder
-	memo                 client.Memo
+	lane                 Holder
 	offerKey, summaryKey string
 
 	mu      sync.Mutex
 	offered bool
 	failed  bool // once, which leaves the rest of the run to SPARQL
-	private bool
+	from    protocol.Provenance
 	whole   map[graph.ID][]holding
 	news    []expected                   // fronts that the server is yet to be told of
 	told    map[*graph.Filter][]graph.ID // the last of each side of a search
@@ -62,31 +69,36 @@ type expected struct {
 const defaultAhead = 5000
 
 // New returns the client's side for one endpoint, and adds it to the run's ReadAhead.
-func New(run *lookup.Run, server protocol.Server, lane protocol.Holder, memo client.Memo) protocol.Shortcut {
+func New(run *lookup.Run, server protocol.Server, lane Holder) *Peer {
 	scope := server.HTTP.Scope(server.URL.String())
-	p := &peer{
-		run: run, server: server, lane: lane, memo: memo, told: map[*graph.Filter][]graph.ID{}, whole: map[graph.ID][]holding{},
+	p := &Peer{
+		run: run, server: server, lane: lane, told: map[*graph.Filter][]graph.ID{}, whole: map[graph.ID][]holding{},
 		offerKey: "multihop " + scope, summaryKey: "summary " + scope,
 	}
 	if run.Ledger.MaxTriples == 0 { // a guess must not use up what the search needs
 		p.ahead = defaultAhead
 	}
 	run.ReadAhead.Readers = append(run.ReadAhead.Readers, p)
-	versions, _ := memo.Recall(p.offerKey)
+	versions, _ := server.HTTP.Recall(p.offerKey)
 	p.offered = multihop.Offers(string(versions))
 	return p
 }
 
-func (p *peer) Hear(header http.Header) {
+// Hear is given the header of each SPARQL result.
+func (p *Peer) Hear(header http.Header) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if !p.offered && !p.failed && multihop.Offers(header.Get(multihop.Header)) {
 		p.offered = true
-		p.memo.Remember(p.offerKey, []byte(strconv.Itoa(multihop.Version)))
+		p.server.HTTP.Remember(p.offerKey, []byte(strconv.Itoa(multihop.Version)), hint())
 	}
 }
 
-func (p *peer) Limit() int {
+// hint is the freshness of what only says which request to try first. The server's answer overrules it.
+func hint() client.Freshness { return (&client.Response{Born: time.Now()}).Freshness() }
+
+// Limit returns how many asks Fetch takes at once, which is 0 while the server has made no offer.
+func (p *Peer) Limit() int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.offered {
@@ -95,9 +107,11 @@ func (p *peer) Limit() int {
 	return 0
 }
 
-func (p *peer) Holds(ask lookup.Ask) bool { return p.lane.Holds(ask) }
+// Holds implements [lookup.Reader].
+func (p *Peer) Holds(ask lookup.Ask) bool { return p.lane.Holds(ask) }
 
-func (p *peer) Expect(f *graph.Filter, nodes []graph.ID) {
+// Expect implements [lookup.Reader].
+func (p *Peer) Expect(f *graph.Filter, nodes []graph.ID) {
 	if p.Limit() == 0 {
 		return
 	}
@@ -120,7 +134,7 @@ func (p *peer) Expect(f *graph.Filter, nodes []graph.ID) {
 }
 
 // takeNews returns the fronts to tell of, the smallest first.
-func (p *peer) takeNews() []expected {
+func (p *Peer) takeNews() []expected {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	news := p.news
@@ -132,18 +146,20 @@ func (p *peer) takeNews() []expected {
 	return news
 }
 
-// Due has a server that can be skipped for this level read the other side's
+// Due reports whether Fetch has a request to make, even for asks that are Known.
+// It has a server that can be skipped for this level read the other side's
 // meanwhile, which would otherwise take a round of its own.
-func (p *peer) Due() bool {
+func (p *Peer) Due() bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.offered && len(p.news) > 0
 }
 
-func (p *peer) Known(ask lookup.Ask) (protocol.Answer, bool) {
+// Known returns a whole answer, if it has one. It does no I/O.
+func (p *Peer) Known(ask lookup.Ask) (protocol.Answer, bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	answer, missing := protocol.Answer{Private: p.private}, ask.Want
+	answer, missing := protocol.Answer{Provenance: p.from}, ask.Want
 	for _, h := range p.whole[ask.Node] {
 		if h.labels&missing != 0 {
 			answer.Triples, missing = append(answer.Triples, h.triples...), missing&^h.labels
@@ -161,12 +177,13 @@ func (p *peer) Known(ask lookup.Ask) (protocol.Answer, bool) {
 	return answer, missing == 0
 }
 
-func (p *peer) knows(ask lookup.Ask) bool {
+func (p *Peer) knows(ask lookup.Ask) bool {
 	_, known := p.Known(ask)
 	return known
 }
 
-func (p *peer) Fetch(ctx context.Context, asks []lookup.Ask) error {
+// Fetch tries to make the answers Known. It fails only if the run must end.
+func (p *Peer) Fetch(ctx context.Context, asks []lookup.Ask) error {
 	asks = slices.Clone(asks)
 	for before := len(asks) + 1; p.Limit() > 0; {
 		if asks = slices.DeleteFunc(asks, p.knows); len(asks) == before {
@@ -195,15 +212,15 @@ func (p *peer) Fetch(ctx context.Context, asks []lookup.Ask) error {
 }
 
 // giveUp also forgets the offer, or a server that has changed would be asked in vain in every run.
-func (p *peer) giveUp() {
+func (p *Peer) giveUp() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.offered, p.failed, p.summary = false, true, nil
-	p.memo.Remember(p.offerKey, []byte("none"))
+	p.server.HTTP.Remember(p.offerKey, []byte("none"), hint())
 }
 
 // exchange sends a request and takes in the reply. An error is a *client.Error, or ends the run.
-func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
+func (p *Peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 	held := p.heldSummary()
 	if held != nil {
 		q.Summary = held.Digest()
@@ -242,13 +259,14 @@ func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 		return false, errReply
 	case answer.Summary != nil:
 		held = answer.Summary
-		p.memo.Remember(p.summaryKey, held.Encode())
+		p.server.HTTP.Remember(p.summaryKey, held.Encode(), resp.Freshness())
 	case answer.Digest != q.Summary:
 		held = nil
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.summary, p.private = held, p.private || resp.Private
+	p.summary = held
+	p.from.Add(protocol.ProvenanceOf(resp))
 	for _, n := range found {
 		p.whole[n.id] = append(p.whole[n.id], n.holding)
 		p.server.Ledger.Triples.Add(int64(len(n.triples)))
@@ -257,14 +275,14 @@ func (p *peer) exchange(ctx context.Context, q *draft) (more bool, err error) {
 }
 
 // heldSummary returns the summary of this run or of an earlier one, or nil.
-func (p *peer) heldSummary() *multihop.Summary {
+func (p *Peer) heldSummary() *multihop.Summary {
 	p.mu.Lock()
 	s := p.summary
 	p.mu.Unlock()
 	if s != nil {
 		return s
 	}
-	if text, ok := p.memo.Recall(p.summaryKey); !ok || json.Unmarshal(text, &s) != nil || s == nil {
+	if text, ok := p.server.HTTP.Recall(p.summaryKey); !ok || json.Unmarshal(text, &s) != nil || s == nil {
 		return nil
 	}
 	s.Unpack()

@@ -12,7 +12,9 @@ import (
 type Address struct {
 	URL       *url.URL // without credentials
 	Fragments bool     // Triple Pattern Fragments, and not SPARQL
-	written   string
+	// Alternatives hold the same triples, and are asked in turn if it fails.
+	Alternatives []Address
+	written      string
 }
 
 // ParseAddress reads the URL of a SPARQL endpoint, or tpf@URL. An error never repeats credentials.
@@ -25,7 +27,7 @@ func ParseAddress(text string) (Address, error) {
 		return Address{}, fmt.Errorf("an endpoint is a URL that starts with http:// or https://, or tpf@URL, not %q", text)
 	}
 	u, err := weburl.ParseURL(rest)
-	return Address{u, fragments, rest}, err
+	return Address{URL: u, Fragments: fragments, written: rest}, err
 }
 
 // Written returns the URL with any credentials, for the HTTP client alone.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
@@ -58,4 +59,32 @@ func (b Blanks) Kind(t rdf.Term) BlankKind {
 func Digest(text string) string {
 	sum := sha256.Sum256([]byte(text))
 	return fmt.Sprintf("%x", sum[:10])
+}
+
+// HoldsLost reports whether an end of a triple is a [Lost] node.
+func (b Blanks) HoldsLost(t rdf.Triple) bool {
+	return b.Kind(t.Subject) == Lost || b.Kind(t.Object) == Lost
+}
+
+// Arcs is those of a node that have one label.
+type Arcs struct {
+	Node  rdf.Term
+	Label graph.Label
+}
+
+// Question returns the question for the arcs.
+func (a Arcs) Question() Question {
+	labels := graph.Labels{Out: graph.Set[rdf.Term]{Members: []rdf.Term{a.Label.Predicate}}}
+	if a.Label.Inverse {
+		labels = labels.Reversed()
+	}
+	return Question{Node: a.Node, Labels: labels}
+}
+
+// Toward returns the arcs that lead to the [Lost] end of a triple, if it has just one.
+func (b Blanks) Toward(t rdf.Triple) (_ Arcs, ok bool) {
+	if b.Kind(t.Subject) == Lost {
+		return Arcs{t.Object, graph.Label{Predicate: t.Predicate, Inverse: true}}, b.Kind(t.Object) != Lost
+	}
+	return Arcs{t.Subject, graph.Label{Predicate: t.Predicate}}, b.Kind(t.Object) == Lost
 }

@@ -92,7 +92,7 @@ func (t Table) with(prefix string) (Table, error) {
 }
 
 func (p *Publisher) set(key, value string) (err error) {
-	if strings.ContainsFunc(value, unicode.IsSpace) && (key == "endpoint" || key == "document" || key == "alias") {
+	if strings.ContainsFunc(value, unicode.IsSpace) && (key == "endpoint" || key == "document" || key == "alias" || key == "alternative") {
 		return fmt.Errorf("%s takes one URL, with no spaces", key)
 	}
 	twice := false
@@ -101,6 +101,14 @@ func (p *Publisher) set(key, value string) (err error) {
 		var address protocol.Address
 		address, err = protocol.ParseAddress(value)
 		p.Endpoints = append(p.Endpoints, address)
+	case "alternative":
+		var address protocol.Address
+		if len(p.Endpoints) == 0 {
+			return errors.New("an alternative comes after the endpoint that it stands in for")
+		}
+		address, err = protocol.ParseAddress(value)
+		last := &p.Endpoints[len(p.Endpoints)-1]
+		last.Alternatives = append(last.Alternatives, address)
 	case "document":
 		twice, p.Document = p.Document != "", value
 		if _, err = weburl.ParseURL(value); err == nil && !strings.Contains(value, nameMark) {
@@ -111,8 +119,8 @@ func (p *Publisher) set(key, value string) (err error) {
 		p.Aliases = append(p.Aliases, value)
 	case "mode":
 		twice, p.Mode = p.Mode != "", Mode(strings.ToLower(value))
-		if !slices.Contains([]Mode{Auto, Always, First, Off}, p.Mode) {
-			err = fmt.Errorf("mode takes auto, always, first or off, not %q", value)
+		if !slices.Contains([]Mode{Auto, Always, First, Cheapest, Off}, p.Mode) {
+			err = fmt.Errorf("mode takes auto, always, first, cheapest or off, not %q", value)
 		}
 	case "parallel":
 		twice = p.Pace.Parallel != 0
@@ -126,7 +134,7 @@ func (p *Publisher) set(key, value string) (err error) {
 			err = fmt.Errorf("interval takes a time with its unit, such as 300ms or 10s, up to %s, not %q", client.MaxWait, value)
 		}
 	default:
-		err = fmt.Errorf("unknown key %q: use document, endpoint, alias, mode, parallel or interval", key)
+		err = fmt.Errorf("unknown key %q: use document, endpoint, alternative, alias, mode, parallel or interval", key)
 	}
 	if twice {
 		return fmt.Errorf("%s is set twice", key)

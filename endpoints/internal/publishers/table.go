@@ -23,10 +23,11 @@ type Mode string
 
 // The modes. A publisher with no preference has "".
 const (
-	Auto   Mode = "auto"   // for inverse steps, and where the document failed
-	Always Mode = "always" // as well as the document
-	First  Mode = "first"  // instead of the document, unless they fail
-	Off    Mode = "off"
+	Auto     Mode = "auto"     // for inverse steps, and where the document failed
+	Always   Mode = "always"   // as well as the document
+	First    Mode = "first"    // instead of the document, unless they fail
+	Cheapest Mode = "cheapest" // they or the document, whichever is expected to answer sooner
+	Off      Mode = "off"
 )
 
 // nameMark stands for the rest of an IRI in the URL of its document.
@@ -111,6 +112,9 @@ func (p *Publisher) URLs() (urls []string) {
 	}
 	for _, a := range p.Endpoints {
 		urls = append(urls, a.Written())
+		for _, other := range a.Alternatives {
+			urls = append(urls, other.Written())
+		}
 	}
 	return urls
 }

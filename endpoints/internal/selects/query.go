@@ -7,120 +7,186 @@ import (
 
 	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/internal/web/sparqlclient"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
-// A query gives rows of ?i ?n ?p ?x: a hop, a node, a predicate and the far end.
-// Each row belongs to a slot, which is twice the number of a question, and one more
-// for inverse arcs. A hop is numbered after its first slot.
+// A query gives rows of ?i ?n ?p ?x: a branch, a node, a predicate and the far end.
 //
-// VALUES has one column. With the slots in a second one, Virtuoso 7.2 scans the
-// predicate for each node: 4 s for 150 nodes, against 0.01 s.
+// VALUES has one column. With the questions' numbers in a second one, Virtuoso 7.2
+// scans the predicate for each node: 4 s for 150 nodes, against 0.01 s.
 
-// endMark is a branch that gives one row, with the slot endSlot. A result without
-// that row was cut, whether or not the server says so.
-const endMark, endSlot = "{ BIND(-1 AS ?i) }", -1
+// endMark is a branch that gives one row. A result without that row was cut, whether
+// or not the server says so.
+const endMark, endBranch = "{ BIND(-1 AS ?i) }", -1
 
-// hop is the nodes of a batch that need the same predicates in the same direction.
+// query is a SELECT over the union of some groups. It is DISTINCT, for stores that
+// hold a triple in several graphs.
+type query struct {
+	variables     string
+	literal       string // the variable that may hold a number of the server's, if any
+	groups        []string
+	modifiers     string
+	offset, limit int
+}
+
+// arcsOf returns a query for the rows of the groups, with the end mark.
+func arcsOf(groups []string, limit int) query {
+	return query{variables: "?i ?n ?p ?x", literal: "?x", groups: append(groups, endMark), limit: limit}
+}
+
+// text writes the query. If exact, it also asks for all the digits of its numbers.
+func (q query) text(exact bool) string {
+	text := "SELECT DISTINCT " + q.variables
+	if exact && q.literal != "" {
+		text += strings.ReplaceAll(allDigits, "?x", q.literal)
+	}
+	text += " WHERE {\n" + strings.Join(q.groups, "\nUNION ") + "\n}" + q.modifiers
+	if q.offset > 0 {
+		text += fmt.Sprint(" OFFSET ", q.offset)
+	}
+	if q.limit > 0 {
+		text += fmt.Sprint(" LIMIT ", q.limit)
+	}
+	return text
+}
+
+// subquery writes a group with at most limit rows of the variables, and a number in ?i.
+func subquery(number int, variables string, limit int, groups ...string) string {
+	return fmt.Sprintf("{ SELECT DISTINCT (%d AS ?i) %s WHERE { %s } LIMIT %d }", number, variables, strings.Join(groups, " UNION "), limit)
+}
+
+// hop is one branch: nodes that need the same predicates in the same direction.
 type hop struct {
-	number     int
+	near, far  *end // nil for any node
 	inverse    bool
 	predicates graph.Set[string]
-	slots      map[rdf.Term]int
-	constants  []string // of VALUES
-	computed   string   // in their place, a group that makes one node
 }
+
+var errUnwritable = &client.Error{Reason: source.EndpointError, Detail: "the node or a predicate cannot be written in SPARQL"}
 
 // hops groups the questions. The second result lists those that cannot be written.
 func hops(questions []protocol.Question, blanks protocol.Blanks) (all []*hop, unwritable []int) {
-	shared := map[string]*hop{}
+	shared := map[string]*end{}
 	for n, q := range questions {
-		constants, ok := spell(q.Node, blanks)
-		out, outOK := predicateRefs(q.Labels.Out)
-		in, inOK := predicateRefs(q.Labels.In)
-		if !ok || !outOK || !inOK {
+		spellings, ok := spell(q.Node, blanks)
+		sides, written := predicateRefs(q.Labels)
+		if !ok || !written {
 			unwritable = append(unwritable, n)
 			continue
 		}
-		for side, predicates := range []graph.Set[string]{out, in} {
-			if predicates.Empty() {
+		for side, predicates := range sides {
+			if predicates.Empty() || side == 0 && !protocol.CanBeSubject(q.Node) {
 				continue
 			}
-			slot, key := 2*n+side, fmt.Sprint(side, predicates)
-			h := shared[key]
-			if h == nil || h.has(q.Node) || !canShare(q.Node, constants) {
-				h = &hop{number: slot, inverse: side == 1, predicates: predicates, slots: map[rdf.Term]int{}}
-				all = append(all, h)
-			}
-			h.slots[q.Node], h.constants = slot, append(h.constants, constants...)
-			if canShare(q.Node, constants) {
-				shared[key] = h
-			} else if len(constants) == 0 {
-				// Without the filter, an IRI that the server rejects would leave ?n free to match anything.
-				h.computed = "{ BIND(IRI(" + quote(q.Node.Value()) + ") AS ?n) FILTER(isIRI(?n)) }"
+			for _, s := range spellings {
+				if e := place(shared, fmt.Sprint(side, predicates), s, q.Node, n); e != nil {
+					all = append(all, &hop{near: e, inverse: side == 1, predicates: predicates})
+				}
 			}
 		}
 	}
 	return all, unwritable
 }
 
-// canShare reports whether a node can stand in a VALUES beside others. A typed
-// literal cannot, since it may come back in another form; nor a tagged string,
-// which Virtuoso 7.2 matches only in a VALUES of one row.
-func canShare(node rdf.Term, constants []string) bool {
-	return len(constants) > 0 && (node.Kind() != rdf.KindLiteral || node == rdf.Literal(node.Value()))
-}
-
-func (h *hop) has(node rdf.Term) bool {
-	_, ok := h.slots[node]
-	return ok
-}
-
-// assign gives each row its slot, and refuses a result with a row that is no arc of the hops.
-func assign(res *result, all []*hop) error {
-	byNumber := map[int]*hop{}
-	for _, h := range all {
-		byNumber[h.number] = h
+// ends groups terms. It fails if one cannot be written.
+func ends(terms []rdf.Term, blanks protocol.Blanks) (all []*end, ok bool) {
+	shared := map[string]*end{}
+	for n, term := range terms {
+		spellings, ok := spell(term, blanks)
+		if !ok {
+			return nil, false
+		}
+		for _, s := range spellings {
+			if e := place(shared, "", s, term, n); e != nil {
+				all = append(all, e)
+			}
+		}
 	}
-	for i, r := range res.rows {
-		switch h := byNumber[r.slot]; {
-		case !r.blank.IsZero():
-		case h == nil || r.to.IsZero() || len(h.slots) > 1 && !h.has(r.node):
-			return &protocol.Refusal{Cause: misfitError(fmt.Sprint(r.node, " ", r.predicate, " ", r.to)), Smaller: h != nil && len(h.slots) > 1}
-		case len(h.slots) > 1:
-			res.rows[i].slot = h.slots[r.node]
+	return all, true
+}
+
+// patternHops returns the branches for a pattern.
+func patternHops(p protocol.Pattern, blanks protocol.Blanks) (all []*hop, err error) {
+	near, far, nearOK, farOK := []*end{nil}, []*end{nil}, true, true
+	if p.From != nil {
+		near, nearOK = ends(p.From, blanks)
+	}
+	if p.To != nil {
+		far, farOK = ends(p.To, blanks)
+	}
+	sides, ok := predicateRefs(p.Labels)
+	if !ok || !nearOK || !farOK {
+		return nil, &protocol.Refusal{Cause: errUnwritable}
+	}
+	for side, predicates := range sides {
+		for _, n := range near {
+			for _, f := range far {
+				if subject := [2]*end{n, f}[side]; !predicates.Empty() && subject.canBeSubject() {
+					all = append(all, &hop{near: n, far: f, inverse: side == 1, predicates: predicates})
+				}
+			}
+		}
+	}
+	return all, nil
+}
+
+// assign tells each row what it answers, and puts its ends in our spelling. It refuses
+// a result with a row that is no arc of the hops.
+func assign(res *result, all []*hop) error {
+	for i := range res.rows {
+		r := &res.rows[i]
+		if !r.blank.IsZero() {
+			continue
+		}
+		if r.branch >= len(all) || !all[r.branch].claim(r) {
+			return misfitError(fmt.Sprint(r.node, " ", r.predicate, " ", r.to), r.branch < len(all) && all[r.branch].near.several())
 		}
 	}
 	return nil
 }
 
-func predicateRefs(s graph.Set[rdf.Term]) (graph.Set[string], bool) {
-	refs := graph.Set[string]{Except: s.Except}
-	for _, p := range s.Members {
-		ref, ok := iriRef(p.Value())
-		if !ok {
-			return refs, false
+func (h *hop) claim(r *row) bool {
+	r.inverse, r.stray = h.inverse, h.near.strays(r.node) || h.far.strays(r.to)
+	var nearOK, farOK bool
+	r.node, r.question, nearOK = h.near.find(r.node)
+	r.to, _, farOK = h.far.find(r.to)
+	return nearOK && farOK
+}
+
+// predicateRefs writes the predicates of each direction.
+func predicateRefs(labels graph.Labels) (sides [2]graph.Set[string], ok bool) {
+	for side, s := range []graph.Set[rdf.Term]{labels.Out, labels.In} {
+		sides[side].Except = s.Except
+		for _, p := range s.Members {
+			ref, ok := sparqlclient.Constant(p)
+			if !ok {
+				return sides, false
+			}
+			sides[side].Members = append(sides[side].Members, ref)
 		}
-		refs.Members = append(refs.Members, ref)
+		slices.Sort(sides[side].Members)
 	}
-	slices.Sort(refs.Members)
-	return refs, true
+	return sides, true
 }
 
 // pattern binds ?n, ?p and the variable far.
 func (h *hop) pattern(far string) string {
-	text := h.computed
-	if text == "" {
-		text = "VALUES ?n { " + strings.Join(h.constants, " ") + " }"
+	return h.near.bind("?n") + h.far.bind(far) + step("?n", "?p", far, h.inverse, h.predicates)
+}
+
+// step writes a triple pattern whose predicate is one of a set.
+func step(near, predicate, far string, inverse bool, set graph.Set[string]) string {
+	switch text := link(near, predicate, far, inverse); {
+	case !set.Except:
+		return "VALUES " + predicate + " { " + strings.Join(set.Members, " ") + " } " + text
+	case len(set.Members) > 0:
+		return text + " FILTER(" + predicate + " NOT IN (" + strings.Join(set.Members, ", ") + "))"
+	default:
+		return text
 	}
-	if !h.predicates.Except {
-		text += " VALUES ?p { " + strings.Join(h.predicates.Members, " ") + " }"
-	}
-	text += " " + link("?n", "?p", far, h.inverse)
-	if h.predicates.Except && len(h.predicates.Members) > 0 {
-		text += " FILTER(?p NOT IN (" + strings.Join(h.predicates.Members, ", ") + "))"
-	}
-	return text
 }
 
 func link(near, predicate, far string, inverse bool) string {
@@ -134,13 +200,7 @@ func link(near, predicate, far string, inverse bool) string {
 func branches(all []*hop, more string) []string {
 	groups := make([]string, len(all))
 	for i, h := range all {
-		groups[i] = fmt.Sprintf("{ %s%s BIND(%d AS ?i) }", h.pattern("?x"), more, h.number)
+		groups[i] = fmt.Sprintf("{ %s%s BIND(%d AS ?i) }", h.pattern("?x"), more, i)
 	}
 	return groups
-}
-
-// selectFrom returns a query over the union of the groups. DISTINCT is for stores
-// that hold a triple in several graphs.
-func selectFrom(variables string, groups ...string) string {
-	return "SELECT DISTINCT " + variables + " WHERE {\n" + strings.Join(groups, "\nUNION ") + "\n}"
 }

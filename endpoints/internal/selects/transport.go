@@ -9,13 +9,13 @@ package selects
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"net/url"
+	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/internal/web/sparqlclient"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )
@@ -27,96 +27,107 @@ const (
 	fill = 0.6
 	// sureOdds are those at which a server is taken to send a union's branches in order.
 	sureOdds = 1000
-	// surveyed is how many labels a survey asks for.
-	surveyed = 100
+	// surveyed is how many labels a survey asks for, and among how many arcs in each direction.
+	surveyed, surveyedArcs = 100, 10_000
 )
 
-// Transport implements [protocol.Transport].
+// Transport implements [protocol.Transport] and [protocol.Joiner].
 type Transport struct {
 	protocol.Server
+	endpoint *sparqlclient.Endpoint
+	exact    atomic.Bool // the server may round numbers, so queries ask for all their digits
+	noBlanks atomic.Bool // a query that follows blank nodes has failed
 
-	mu         sync.Mutex
-	at         *url.URL // where redirects have led
-	longestGet int
-	noPost     bool
-	noBlanks   bool    // a query that follows blank nodes has failed
-	rowCap     int     // the size at which the server cuts, or 0
-	largest    int     // the most rows that it has sent
-	orderOdds  int     // against the end mark having come last each time by chance; 0 once it has not
-	density    float64 // rows for a question, of late
+	mu        sync.Mutex
+	rowCap    int     // the size at which the server cuts, or 0
+	largest   int     // the most rows that it has sent
+	orderOdds int     // against the end mark having come last each time by chance; 0 once it has not
+	density   float64 // rows for a question, of late
 }
 
 // New returns a transport that knows nothing of the server yet.
 func New(s protocol.Server) *Transport {
-	return &Transport{Server: s, at: s.URL, longestGet: longestGet, orderOdds: 1}
+	return &Transport{Server: s, endpoint: sparqlclient.New(s.HTTP, s.Ledger, s.URL, s.API), orderOdds: 1}
 }
 
 // Limit implements [protocol.Transport].
 func (t *Transport) Limit() int {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.rowCap == 0 {
-		return maxBatch
+	rows := float64(min(cmp.Or(t.rowCap, largestPage), largestPage))
+	return max(int(min(fill*rows/max(t.density, 1), maxBatch)), 1)
+}
+
+// rowLimit bounds a batch's result, so that a hub in it shows without being read.
+func (t *Transport) rowLimit(questions int) int {
+	if questions == 1 {
+		return firstPage
 	}
-	return max(int(min(fill*float64(t.rowCap)/max(t.density, 1), maxBatch)), 1)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return min(2*firstPage+questions*max(20, int(3*t.density)), largestPage)
 }
 
 // Ask implements [protocol.Transport].
 func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) ([]protocol.Answer, error) {
-	answers := make([]protocol.Answer, len(questions))
+	return t.ask(ctx, questions, t.rowLimit(len(questions)))
+}
+
+func (t *Transport) ask(ctx context.Context, questions []protocol.Question, limit int) ([]protocol.Answer, error) {
+	answers, alone := make([]protocol.Answer, len(questions)), len(questions) == 1
 	all, unwritable := hops(questions, t.Blanks)
 	for _, n := range unwritable {
-		answers[n].Flaw = &client.Error{Reason: source.EndpointError, Detail: "the node or a predicate cannot be written in SPARQL"}
+		answers[n].Flaw = errUnwritable
 	}
 	if len(all) == 0 {
 		return answers, nil
 	}
-	query := selectFrom("?i ?n ?p ?x", append(branches(all, ""), endMark)...)
-	res, err := t.send(ctx, query, len(questions) > 1)
-	if r := protocol.AsRefusal(err); r != nil && len(questions) == 1 && (r.Smaller && res != nil || r.Cause.Reason == source.TooLarge) {
+	q, fault := arcsOf(branches(all, ""), limit), ""
+	res, err := t.send(ctx, q, !alone)
+	if r := protocol.AsRefusal(err); r != nil && alone && (r.Smaller && res != nil || r.Cause.Reason == source.TooLarge) {
 		// The response was too long to arrive whole, but pages might.
 		res, err = cmp.Or(res, &result{}), nil
-		res.hurried, res.fault = true, r.Cause.Detail
+		res.hurried, fault = true, r.Cause.Detail
+	}
+	if err == nil {
+		err = assign(res, all)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if err := assign(res, all); err != nil {
+	whole, err := t.whole(ctx, q, res)
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	whole, err := t.whole(ctx, query, res)
-	if err != nil {
-		return nil, err
-	}
-	if !whole && len(questions) == 1 {
-		return t.page(ctx, questions[0], all, query, res)
+	case alone && res.full && limit < largestPage && slices.ContainsFunc(res.rows, t.holdsNameless):
+		return t.ask(ctx, questions, largestPage) // a blank node in a page cannot be followed
+	case alone && !whole:
+		p := t.newPager(all)
+		p.fault = fault
+		return []protocol.Answer{p.after(res)}, nil
 	}
 	if heavy := t.weigh(res, len(questions), whole); !whole {
 		return nil, cut(heavy)
 	}
 	for _, r := range res.rows {
-		a := &answers[r.slot/2]
-		a.Triples = append(a.Triples, t.triple(questions[r.slot/2], r, query))
+		if !r.stray {
+			answers[r.question].Triples = append(answers[r.question].Triples, t.triple(r, res))
+		}
 	}
 	for n := range answers {
-		answers[n].Private = res.private
+		answers[n].Provenance = res.Provenance
 	}
 	return answers, t.followBlanks(ctx, questions, answers)
 }
 
-func cut(heavy []int) *protocol.Refusal {
-	return &protocol.Refusal{
-		Cause:   &client.Error{Reason: source.Truncated, Detail: "the endpoint cut its result"},
-		Smaller: true, Cut: true, Heavy: heavy,
+// triple returns the triple for a row that has been assigned.
+func (t *Transport) triple(r row, res *result) rdf.Triple {
+	for _, term := range []*rdf.Term{&r.node, &r.to} {
+		if t.nameless(*term) {
+			*term = t.Blanks.Lose(res.text, *term)
+		}
 	}
-}
-
-// triple returns the triple for a row in the response to a query.
-func (t *Transport) triple(q protocol.Question, r row, query string) rdf.Triple {
-	if t.nameless(r.to) {
-		r.to = t.Blanks.Lose(query, r.to)
-	}
-	return protocol.Triple(q.Node, r.predicate, r.slot%2 == 1, r.to)
+	return protocol.Triple(r.node, r.predicate, r.inverse, r.to)
 }
 
 // nameless reports whether a term is a blank node by which the server cannot be asked.
@@ -124,48 +135,14 @@ func (t *Transport) nameless(term rdf.Term) bool {
 	return term.Kind() == rdf.KindBlank && t.Blanks.Kind(term) != protocol.Named
 }
 
-// whole judges the result of a query that has the end mark, and learns from it.
-func (t *Transport) whole(ctx context.Context, query string, res *result) (bool, error) {
-	t.mu.Lock()
-	if res.ended && !res.endsLast {
-		t.orderOdds = 0
-	}
-	t.largest = max(t.largest, res.size)
-	// Where rows come in any order, the end mark may have slipped in under a cap.
-	doubtful := t.orderOdds < sureOdds && res.size == t.largest && (round(res.size) || res.size == t.rowCap)
-	if res.endsLast {
-		t.orderOdds = min(t.orderOdds*res.size, sureOdds)
-	}
-	t.mu.Unlock()
-
-	whole := res.ended && !res.capped && !res.hurried
-	if whole && doubtful {
-		beyond, err := t.send(ctx, fmt.Sprintf("%s OFFSET %d LIMIT 1", query, res.size), true)
-		if err != nil && protocol.AsRefusal(err) == nil {
-			return false, err
-		}
-		whole = err == nil && beyond.size == 0 && !beyond.hurried
-	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	switch {
-	case res.capped, !whole && !res.hurried && res.size == t.largest:
-		t.rowCap = res.size
-	case res.size > t.rowCap:
-		t.rowCap = 0
-	}
-	return whole, nil
-}
-
-// round reports whether a number looks like one that a person chose for a cap.
-func round(n int) bool { return n >= 10 && (n%10 == 0 || n&(n-1) == 0) }
+func (t *Transport) holdsNameless(r row) bool { return t.nameless(r.node) || t.nameless(r.to) }
 
 // weigh updates the estimate of rows for a question. For a cut result it returns
 // the questions that took up over a third of it, which the estimate leaves out.
 func (t *Transport) weigh(res *result, questions int, whole bool) (heavy []int) {
 	counts, rows, seen := make([]int, questions), 0, 0
 	for _, r := range res.rows {
-		counts[r.slot/2]++
+		counts[r.question]++
 	}
 	for n, count := range counts {
 		switch {
@@ -189,19 +166,27 @@ func (t *Transport) weigh(res *result, questions int, whole bool) (heavy []int) 
 
 // Survey implements [protocol.Transport].
 func (t *Transport) Survey(ctx context.Context, node rdf.Term) (answer protocol.Answer, err error) {
-	labels := graph.AllLabels()
-	labels.Out.Except = node.Kind() != rdf.KindLiteral
-	all, _ := hops([]protocol.Question{{Node: node, Labels: labels}}, t.Blanks)
+	all, _ := hops([]protocol.Question{{Node: node, Labels: graph.AllLabels()}}, t.Blanks)
 	if len(all) == 0 {
 		return answer, nil
 	}
-	res, err := t.send(ctx, fmt.Sprintf("%s LIMIT %d", selectFrom("?i ?p", branches(all, "")...), surveyed), true)
+	q := query{variables: "?i ?p", limit: surveyed}
+	for i, h := range all {
+		q.groups = append(q.groups, subquery(i, "?p ?x", surveyedArcs, "{ "+h.pattern("?x")+" }"))
+	}
+	res, err := t.send(ctx, q, true)
+	if r := protocol.AsRefusal(err); r != nil && r.Cause.Reason == source.HTTPError {
+		q.groups = branches(all, "") // for a server with no subqueries
+		res, err = t.send(ctx, q, true)
+	}
 	if err != nil {
 		return answer, err
 	}
 	for _, r := range res.rows {
-		answer.Triples = append(answer.Triples, protocol.Triple(node, r.predicate, r.slot == 1, r.predicate))
+		if r.branch < len(all) {
+			answer.Triples = append(answer.Triples, protocol.Triple(node, r.predicate, all[r.branch].inverse, r.predicate))
+		}
 	}
-	answer.Private = res.private
+	answer.Provenance = res.Provenance
 	return answer, nil
 }
