@@ -18,6 +18,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
@@ -137,7 +138,8 @@ func (b bench) install() error {
 }
 
 func (b bench) ldwalk(q testweb.SolidQuery) (outcome, error) {
-	command := exec.Command(b.program(), "query", "--map", testweb.SolidOrigin+"/="+b.mirror, "--per-host", "16", "--format", "tsv", q.Text)
+	command := exec.Command(b.program(), "query", "--map", testweb.SolidOrigin+"/="+b.mirror, "--per-host", "16", "--format", "tsv", "-f", "-")
+	command.Stdin = strings.NewReader(q.Text)
 	command.Env = append(os.Environ(), "XDG_CACHE_HOME="+filepath.Join(b.folder, q.Name))
 	b.web.Forget()
 	began := time.Now()

@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/demo"
 	"github.com/ldwalk/ldwalk/internal/web/client"
-	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 	"github.com/ldwalk/ldwalk/traverse"
 )
@@ -64,7 +62,7 @@ func (j *job) summarise(r traverse.Report) {
 }
 
 func (j *job) cost(r traverse.Report) string {
-	if r.Requests+r.CacheHits+r.Documents+r.EndpointQueries == 0 && len(j.settings.Data) > 0 {
+	if r.Requests+r.CacheHits+r.Documents+r.EndpointQueries == 0 {
 		return ""
 	}
 	var parts []string
@@ -76,6 +74,9 @@ func (j *job) cost(r traverse.Report) string {
 	}
 	if r.CacheHits > 0 {
 		parts = append(parts, results.Count(r.CacheHits, "cache hit"))
+	}
+	if r.LabelRequests > 0 {
+		parts = append(parts, results.Number(r.LabelRequests)+" for labels")
 	}
 	text := " from " + results.Count(r.Requests, "request")
 	if len(parts) > 0 {
@@ -194,22 +195,18 @@ func noteText(n traverse.Note) string {
 		return "used a stale copy: " + n.Detail + times
 	case source.SharedBudget:
 		return n.Detail + ", so the later ones were cut short; use a lower --limit or a higher --max-requests"
-	case "degree-from-documents":
+	case source.DegreeFromDocuments, source.NoAnswer:
 		return n.Detail
+	case source.LabelsMissing:
+		return n.Detail + "; see --label-wait and --max-requests"
 	case source.SilentDocument:
 		return n.Detail + times
 	}
 	return n.Kind + ": " + n.Detail + times
 }
 
-var bracketedIRI = regexp.MustCompile(`<[a-z]+:[^<>\s\\]*>`)
-
 // readable gives the IRIs in a message their prefixed names, and makes it safe for a terminal.
-func (j *job) readable(message string) string {
-	return results.Safe(bracketedIRI.ReplaceAllStringFunc(message, func(iri string) string {
-		return j.prefixes.Shorten(rdf.IRI(iri[1 : len(iri)-1]))
-	}))
-}
+func (j *job) readable(message string) string { return results.Readable(j.prefixes, message) }
 
 // list joins words as a sentence does.
 func list(words []string) string {
