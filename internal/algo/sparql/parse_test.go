@@ -17,28 +17,27 @@ import (
 // Each query is refused on documents, at the ‸.
 func TestRefusals(t *testing.T) {
 	for marked, message := range map[string]string{
-		"‸":                                        "expected SELECT or ASK",
-		"‸CONSTRUCT { ?s ?p ?o } {}":               "CONSTRUCT is not supported",
-		"‸describe :a":                             "DESCRIBE is not supported",
-		"PREFIX a: <urn:a> ‸INSERT DATA {}":        "INSERT is not supported: it is an update",
-		"SELECT * ‸FROM :g {}":                     "FROM is not supported",
-		"ASK { :a :p ?x ‸GRAPH ?g {} }":            "GRAPH is not supported",
-		"ASK { ‸SERVICE :e {} }":                   "SERVICE is not supported",
-		"ASK { :a :p ?x . ‸MINUS {} }":             "MINUS is not supported",
-		"ASK { FILTER ‸NOT EXISTS {} }":            "NOT EXISTS is not supported",
-		"ASK { FILTER (!‸EXISTS {}) }":             "EXISTS is not supported",
-		"ASK { { ‸SELECT * {} } }":                 "subquery",
-		"ASK { ‸<< :a :p :b >> :q ?x }":            "RDF-star",
-		"ASK { FILTER (‸rand() < 1) }":             "the function rand is not supported",
-		"ASK { FILTER ‸:near(1) }":                 "the function :near is not supported",
-		"SELECT (COUNT(*) AS ?n) {} ‸VALUES ?x {}": "VALUES after grouping",
-		`ASK { FILTER ‸REGEX("a", "(a)\\1") }`:     "invalid escape",
-		`ASK { FILTER ‸REGEX("a", "a", "g") }`:     "flags",
+		"‸":                                    "expected SELECT, ASK, CONSTRUCT or DESCRIBE",
+		"PREFIX a: <urn:a> ‸INSERT DATA {}":    "INSERT is not supported: it is an update",
+		"ASK { :a :p ?x ‸GRAPH ?g {} }":        "documents cannot be listed",
+		"ASK { ‸SERVICE ?e {} }":               "nothing binds ?e",
+		"ASK { SERVICE ‸wikibase:around {} }":  "inside SERVICE <https://query.wikidata.org/sparql>",
+		"ASK { SERVICE ‸wikibase:label {} }":   "needs a language",
+		"ASK { INCLUDE ‸%a }":                  "no subquery before this is named %a",
+		"ASK { ‸SELECTED }":                    "expected a subject",
+		"ASK { :a :p ?x . ‸SELECT * {} }":      "braces of its own",
+		"ASK { ‸NOT EXISTS {} }":               "need FILTER",
+		"ASK { ‸<< :a :p :b >> :q ?x }":        "rdf:reifies",
+		"ASK { :a :p ‸<<( :a :p ?o )>> }":      "only constants",
+		"ASK { FILTER ‸near(1) }":              "SPARQL has no function near",
+		"ASK { FILTER ‸:near(1) }":             "the function :near is not supported",
+		"CONSTRUCT { :a ‸:p+ :b } {}":          "no paths",
+		"ASK { :a :p _:b { ‸_:b :p ?x } }":     "used in two groups",
+		`ASK { FILTER ‸REGEX("a", "(a)\\1") }`: "invalid escape",
+		`ASK { FILTER ‸REGEX("a", "a", "g") }`: "flags",
 
 		"‸@prefix a: <urn:a> .":                "that is Turtle",
-		"ASK { ‸<a> :p ?x }":                   "no BASE",
-		"ASK { :a ‸rdff:type ?x }":             `did you mean "rdf:"?`,
-		"SELECT * { ‸<a> :p ?x }":              "no BASE",
+		"ASK { :a ‸xsdd:type ?x }":             `did you mean "xsd:"?`,
 		"SELECT * { ‸rdff:a :p ?x }":           "rdff",
 		"SELECT ‸{}":                           `a variable or "*"`,
 		"SELECT ?x‸, ?y {}":                    "no commas",
@@ -122,8 +121,8 @@ func TestWhatAQueryNames(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !slices.Equal(q.Variables(), []string{"b", "a"}) || line(q.IRIs()) != ":c :d" || q.IsAsk() {
-		t.Errorf("variables %v, IRIs %v, ASK %t", q.Variables(), q.IRIs(), q.IsAsk())
+	if !slices.Equal(q.Variables(), []string{"b", "a"}) || line(q.Constants) != ":c :d" || q.IsAsk() {
+		t.Errorf("variables %v, IRIs %v, ASK %t", q.Variables(), q.Constants, q.IsAsk())
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/algo/astar"
 	"github.com/ldwalk/ldwalk/internal/algo/sparql"
+	"github.com/ldwalk/ldwalk/internal/algo/sparql/plan"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/store/local"
@@ -141,7 +142,7 @@ func TestBounds(t *testing.T) {
 		{`ASK { :ann :knows ?x }`, astar.Options{}, 1, nil},
 		{`ASK { :ann :knows/:knows ?x } OFFSET 1`, astar.Options{}, 1, nil},
 	} {
-		r := collect(t.Context(), mustPrepare(t, c.query, sparql.Local), view, sparql.Options{Search: c.options})
+		r := collect(t.Context(), planFor(t, c.query, plan.Config{Access: sparql.Local, Limit: c.options.Limit}), view, sparql.Options{Search: c.options})
 		if len(r.rows) != c.rows || !errors.Is(r.err, c.stop) {
 			t.Errorf("%s with %+v: %d rows (%v), want %d (%v)", c.query, c.options, len(r.rows), r.err, c.rows, c.stop)
 		}
@@ -171,9 +172,14 @@ type reads struct {
 	count int
 }
 
-func (r *reads) Arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) []graph.Arc {
+func (r *reads) SomeArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, cursor uint64, most int) ([]graph.Arc, uint64) {
 	r.count++
-	return r.Whole.Arcs(buf, node, f)
+	return r.Whole.SomeArcs(buf, node, f, cursor, most)
+}
+
+func (r *reads) Joining(buf []graph.Arc, node, to graph.ID, f *graph.Filter) []graph.Arc {
+	r.count++
+	return r.Whole.Joining(buf, node, to, f)
 }
 
 // Every search from the ring goes all the way round it, and finds nothing.
@@ -185,7 +191,7 @@ func TestLittleIsReadOnceARunHasToEnd(t *testing.T) {
 	}
 	g := local.FromTriples("data", turtle(t, text.String()))
 	for modifier, want := range map[string]error{"LIMIT 1": ledger.StopLimit, "": ledger.StopTimeout} {
-		plan := mustPrepare(t, "SELECT DISTINCT * { { BIND(1 AS ?first) } UNION { ?x :p+/:q ?y } } "+modifier, sparql.Local)
+		plan := mustPrepare(t, "SELECT DISTINCT * { { BIND(1 AS ?first) } UNION { ?x :p+/!:p ?y } } "+modifier, sparql.Local)
 		view := &reads{Whole: g.View()}
 		ctx, cancel := context.WithCancelCause(t.Context())
 		_, err := plan.Run(ctx, view, sparql.Options{}, func(sparql.Row) bool {
@@ -208,15 +214,15 @@ type cancelling struct {
 	cancel func()
 }
 
-func (c *cancelling) Arcs(buf []graph.Arc, node graph.ID, f *graph.Filter) []graph.Arc {
+func (c *cancelling) SomeArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, cursor uint64, most int) ([]graph.Arc, uint64) {
 	if c.left--; c.left == 0 {
 		c.cancel()
 	}
-	return c.Whole.Arcs(buf, node, f)
+	return c.Whole.SomeArcs(buf, node, f, cursor, most)
 }
 
 func TestAnInterruptGivesOnlyTheFirstSortedRows(t *testing.T) {
-	plan := mustPrepare(t, "SELECT * { VALUES ?x {"+strings.Repeat(" :ann", 20_000)+"} ?x :age ?a } ORDER BY ?a", sparql.Local)
+	plan := mustPrepare(t, "SELECT * { VALUES ?x {"+strings.Repeat(" :ann", 20_000)+"} OPTIONAL { ?x :age ?a } } ORDER BY ?a", sparql.Local)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	view := &cancelling{local.FromTriples("data", turtle(t, people)).View(), 10_000, cancel}
@@ -231,7 +237,7 @@ func TestHeldAnswersAreCounted(t *testing.T) {
 	var book ledger.Ledger
 	view := &lastInLine{web: w, node: w.ID(rdf.IRI("urn:slow")), book: &book}
 	plan := mustPrepare(t, "SELECT DISTINCT ?x { :a :p+/:q ?x }", sparql.Documents)
-	w.labels = plan.Labels()
+	w.labels = plan.Labels
 	if r := collect(t.Context(), plan, view, sparql.Options{Ledger: &book}); len(r.rows) != 1 || !slices.Equal(view.held, []int64{0, 0, 0, 1}) {
 		t.Errorf("%d rows (%v); held at each wait: %v", len(r.rows), r.err, view.held)
 	}
@@ -269,7 +275,7 @@ func TestWhatNeedsNothingOfARowRunsOnce(t *testing.T) {
 		`SELECT * { :hub :knows ?x . :hub :likes+ ?x }`:               102,
 	} {
 		view := &reads{Whole: g.View()}
-		if r := collect(t.Context(), mustPrepare(t, query, sparql.Local), view, sparql.Options{}); len(r.rows) != 100 || view.count > want {
+		if r := collect(t.Context(), mustPrepare(t, query, sparql.Documents), view, sparql.Options{}); len(r.rows) != 100 || view.count > want {
 			t.Errorf("%s: %d rows from %d reads, want 100 from at most %d", query, len(r.rows), view.count, want)
 		}
 	}

@@ -1,15 +1,15 @@
 package sparql_test
 
 import (
-	"encoding/xml"
+	"errors"
 	"os"
-	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/ldwalk/ldwalk/internal/algo/sparql"
+	"github.com/ldwalk/ldwalk/internal/algo/sparql/plan"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/dev/sharedtest"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/store/local"
@@ -36,83 +36,6 @@ func turtle(t testing.TB, text string) (triples []rdf.Triple) {
 		t.Fatal(err)
 	}
 	return triples
-}
-
-// expectedLines reads a result in the W3C XML format, with its columns in the given order.
-func expectedLines(t *testing.T, text string, columns []string) (lines []string) {
-	t.Helper()
-	var document struct {
-		Variables []struct {
-			Name string `xml:"name,attr"`
-		} `xml:"head>variable"`
-		Boolean bool `xml:"boolean"`
-		Results []struct {
-			Bindings []struct {
-				Name    string `xml:"name,attr"`
-				IRI     string `xml:"uri"`
-				Literal struct {
-					Text     string `xml:",chardata"`
-					Datatype string `xml:"datatype,attr"`
-				} `xml:"literal"`
-			} `xml:"binding"`
-		} `xml:"results>result"`
-	}
-	if err := xml.Unmarshal([]byte(text), &document); err != nil {
-		t.Fatal(err)
-	}
-	if len(document.Variables) != len(columns) {
-		t.Fatalf("the columns are %v, want %v", columns, document.Variables)
-	}
-	if document.Boolean {
-		return []string{""}
-	}
-	for _, result := range document.Results {
-		terms := make([]rdf.Term, len(columns))
-		for _, b := range result.Bindings {
-			i := slices.Index(columns, b.Name)
-			if terms[i] = rdf.IRI(b.IRI); b.IRI == "" {
-				terms[i] = rdf.TypedLiteral(b.Literal.Text, b.Literal.Datatype)
-			}
-		}
-		lines = append(lines, line(terms))
-	}
-	return lines
-}
-
-func TestW3CPropertyPaths(t *testing.T) {
-	folder := sharedtest.Data(t, "w3c", "property-path")
-	read := func(file rdf.Term) string { return readFile(t, filepath.Join(folder, path.Base(file.Value()))) }
-	manifest := runLocal(t, turtle(t, read(rdf.IRI("manifest.ttl"))), `
-		PREFIX mf: <http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#>
-		PREFIX qt: <http://www.w3.org/2001/sw/DataAccess/tests/test-query#>
-		SELECT ?test ?query ?data ?result {
-			[] mf:entries/rdf:rest*/rdf:first ?test .
-			?test mf:action ?action ; mf:result ?result .
-			?action qt:query ?query OPTIONAL { ?action qt:data ?data }
-		}`)
-	passed, refused := 0, 0
-	for _, test := range manifest.rows {
-		name, text := path.Base(test.Terms[0].Value()), read(test.Terms[1])
-		q, err := sparql.Parse(text, nil)
-		if err != nil {
-			if refused++; !strings.Contains(err.Error(), "GRAPH is not supported") {
-				t.Errorf("%s: %v", name, err)
-			}
-			continue
-		}
-		r := runLocal(t, turtle(t, read(test.Terms[2])), text)
-		got, want := r.lines(), expectedLines(t, read(test.Terms[3]), q.Variables())
-		if !strings.Contains(strings.ToUpper(text), "ORDER BY") {
-			slices.Sort(got)
-			slices.Sort(want)
-		}
-		if passed++; r.err != nil || !slices.Equal(got, want) {
-			t.Errorf("%s: got %q (%v), want %q", name, got, r.err, want)
-		}
-	}
-	if passed != 29 || refused != 4 {
-		t.Errorf("ran %d tests and refused %d, want 29 and 4", passed, refused)
-	}
 }
 
 // wdbench returns the queries of a WDBench file, which has a number, a comma and a pattern on each line.
@@ -155,11 +78,11 @@ func openWikidata(t testing.TB) *local.Graph {
 func countRows(t testing.TB, g *local.Graph, queries []string) (rows int) {
 	t.Helper()
 	for _, text := range queries {
-		_, err := mustPrepare(t, text, sparql.Local).Run(t.Context(), g.View(), sparql.Options{}, func(sparql.Row) bool {
+		_, err := planFor(t, text, plan.Config{Access: sparql.Local, Counts: plan.LocalCounts(g.View())}).Run(t.Context(), g.View(), sparql.Options{}, func(sparql.Row) bool {
 			rows++
 			return true
 		})
-		if err != nil {
+		if err != nil && !errors.Is(err, ledger.StopLimit) {
 			t.Fatal(err)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/ldwalk/ldwalk/internal/algo/sparql"
+	"github.com/ldwalk/ldwalk/internal/algo/sparql/plan"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/store/local"
@@ -16,6 +17,8 @@ import (
 
 var prefixes = rdf.Prefixes{
 	"": "urn:", "xsd": "http://www.w3.org/2001/XMLSchema#", "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#", "ldw": "urn:ldwalk:",
+	"wikibase": "http://wikiba.se/ontology#", "bd": "http://www.bigdata.com/rdf#", "hint": "http://www.bigdata.com/queryHints#",
+	"rdfs": "http://www.w3.org/2000/01/rdf-schema#",
 }
 
 // web is a view of documents that arrive a few at a time, with no goroutines, so
@@ -26,9 +29,10 @@ type web struct {
 	documents map[rdf.Term][]rdf.Triple
 	labels    graph.Labels
 	trustAll  bool
-	workers   int        // documents read in one Wait
-	shuffle   *rand.Rand // nil to read the most urgent first
-	budget    int        // documents; 0 for any
+	workers   int               // documents read in one Wait
+	shuffle   *rand.Rand        // nil to read the most urgent first
+	budget    int               // documents; 0 for any
+	broken    map[rdf.Term]bool // documents that cannot be read
 
 	read     map[graph.ID]bool
 	arcs     map[graph.ID][]graph.Arc
@@ -104,6 +108,9 @@ func (w *web) Wait(context.Context) error {
 
 func (w *web) fetch(node graph.ID) {
 	for _, t := range w.documents[w.Term(node)] {
+		if w.broken[w.Term(node)] {
+			break
+		}
 		s, p, o := w.ID(t.Subject), w.ID(t.Predicate), w.ID(t.Object)
 		for _, e := range []graph.Edge{{From: s, Arc: graph.Arc{Predicate: p, To: o}}, {From: o, Arc: graph.Arc{Predicate: p, To: s, Inverse: true}}} {
 			if e.From != node && !w.trustAll || !w.labels.Has(t.Predicate, e.Inverse) || slices.Contains(w.arcs[e.From], e.Arc) {
@@ -128,6 +135,7 @@ func (w *web) Watch(f func(graph.Edge)) func() {
 func (w *web) Symmetric(graph.ID) bool                        { return true }
 func (w *web) Survey(context.Context, graph.ID) []graph.Label { return nil }
 func (w *web) Err() error                                     { return nil }
+func (w *web) Complete(node graph.ID, _ *graph.Filter) bool   { return !w.broken[w.Term(node)] }
 
 // result is all that came of a run.
 type result struct {
@@ -176,9 +184,22 @@ func mustPrepare(t testing.TB, text string, access sparql.Access) *sparql.Plan {
 	return plan
 }
 
+func planFor(t testing.TB, text string, c plan.Config) *sparql.Plan {
+	t.Helper()
+	q, err := sparql.Parse(text, prefixes)
+	if err != nil {
+		t.Fatalf("%s: %v", text, err)
+	}
+	p, err := q.PlanFor(c)
+	if err != nil {
+		t.Fatalf("%s: %v", text, err)
+	}
+	return p
+}
+
 func collect(ctx context.Context, plan *sparql.Plan, view graph.View, o sparql.Options) (r result) {
 	if w, ok := view.(*web); ok {
-		w.labels, o.Search.LateEdges = plan.Labels(), w.trustAll
+		w.labels, o.Search.LateEdges = plan.Labels, w.trustAll
 	}
 	r.names = view
 	r.end, r.err = plan.Run(ctx, view, o, func(row sparql.Row) bool {

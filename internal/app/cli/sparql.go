@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/ldwalk/ldwalk/automaton"
 	"github.com/ldwalk/ldwalk/internal/app/results"
 	"github.com/ldwalk/ldwalk/internal/format/textin"
+	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -19,6 +22,7 @@ const maxQueryFile = 32 << 20
 
 // readSPARQL parses a query file. Its prefixes then serve the output as well.
 func (j *job) readSPARQL(name string, in io.Reader) (*traverse.SPARQL, error) {
+	base := fileURL(name)
 	if name == "-" {
 		name = "standard input"
 	} else {
@@ -41,9 +45,15 @@ func (j *job) readSPARQL(name string, in io.Reader) (*traverse.SPARQL, error) {
 	case err != nil:
 		return nil, fmt.Errorf("cannot read the query: %s: %w", name, err)
 	}
-	q, err := traverse.ParseSPARQL(text, j.prefixes)
+	q, err := withPrefixes(j, func(p rdf.Prefixes) (*traverse.SPARQL, error) {
+		q, err := traverse.ParseSPARQLAt(text, base, p)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		return q, nil
+	})
 	if err != nil {
-		return nil, usagef("%s: %w", name, err)
+		return nil, err
 	}
 	j.prefixes = q.Prefixes()
 	return q, nil
@@ -71,6 +81,12 @@ func (j *job) sparql(q *traverse.SPARQL) error {
 	if err := j.open(); err != nil {
 		return err
 	}
+	j.prefixes = q.Prefixes()
+	if q.GivesTriples() && !j.cmd.Flags().Changed("format") {
+		j.format = "ttl"
+	}
+	triples := q.GivesTriples() && results.IsGraph(j.format)
+	j.labelled = j.labelled && (!triples || j.format == "dot")
 	w, err := j.writer(q.Variables())
 	if err != nil {
 		return err
@@ -78,7 +94,12 @@ func (j *job) sparql(q *traverse.SPARQL) error {
 	j.noun = "row"
 	each := func(row traverse.Row) error { return w.Write(results.Row(row, w.Options(), !j.noPaths)) }
 	var witnesses [][]traverse.Step
-	if q.IsAsk() {
+	if q.GivesTriples() {
+		j.noun = "triple"
+	}
+	if triples {
+		each = func(row traverse.Row) error { return w.Write(results.Record{Triples: tripleOf(row)}) }
+	} else if q.IsAsk() {
 		j.noun = "solution"
 		each = func(row traverse.Row) error {
 			witnesses = results.Witnesses(row, w.Options(), !j.noPaths)
@@ -97,4 +118,17 @@ func (j *job) sparql(q *traverse.SPARQL) error {
 		return err
 	}
 	return w.Boolean(j.report.Answers > 0, witnesses)
+}
+
+func tripleOf(row traverse.Row) []rdf.Triple {
+	return []rdf.Triple{{Subject: row.Terms[0], Predicate: row.Terms[1], Object: row.Terms[2]}}
+}
+
+// fileURL returns what the relative IRIs of a file resolve against, as they do in --data.
+func fileURL(name string) string {
+	path, err := filepath.Abs(name)
+	if err != nil {
+		return ""
+	}
+	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 }

@@ -27,6 +27,9 @@ func (s *server) describe(x *exchange) error {
 	for _, format := range []string{"JSON", "XML", "CSV", "TSV"} {
 		add(sd+"resultFormat", "http://www.w3.org/ns/formats/SPARQL_Results_"+format)
 	}
+	add(sd+"resultFormat", "http://www.w3.org/ns/formats/Turtle")
+	add(sd+"resultFormat", "http://www.w3.org/ns/formats/N-Triples")
+	add(sd+"feature", sd+"UnionDefaultGraph")
 	if s.Describe != nil {
 		triples = append(triples, s.Describe(service)...)
 	}

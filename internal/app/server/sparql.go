@@ -12,6 +12,7 @@ import (
 
 	"github.com/ldwalk/ldwalk/automaton"
 	"github.com/ldwalk/ldwalk/internal/app/results"
+	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
 
@@ -42,17 +43,22 @@ func (s *server) sparql(x *exchange) error {
 	case p.values.Has("update"):
 		return errReadOnly()
 	case len(p.all("default-graph-uri"))+len(p.all("named-graph-uri")) > 0:
-		return refuse(http.StatusBadRequest, "default-graph-uri and named-graph-uri are not supported: the dataset is the server's own")
+		return refuse(http.StatusBadRequest, "default-graph-uri and named-graph-uri are not supported: write FROM and FROM NAMED in the query")
 	}
 	p.require("query")
 	q, search, strict := p.sparql(), s.search(p), p.flag("strict", s.Strict)
 	if p.err != nil {
 		return p.err
 	}
-	format, err := negotiate(x,
-		offer{"application/sparql-results+json", "json"}, offer{"application/sparql-results+xml", "xml"},
-		offer{"text/csv", "csv"}, offer{"text/tab-separated-values", "tsv"},
-		offer{"application/json", "json"}, offer{"application/xml", "xml"}, offer{"text/xml", "xml"})
+	offers := []offer{
+		{"application/sparql-results+json", "json"}, {"application/sparql-results+xml", "xml"},
+		{"text/csv", "csv"}, {"text/tab-separated-values", "tsv"},
+		{"application/json", "json"}, {"application/xml", "xml"}, {"text/xml", "xml"},
+	}
+	if q.GivesTriples() { // a client that takes only results gets three columns
+		offers = append([]offer{{"text/turtle", "ttl"}, {"application/n-triples", "nt"}, {"text/plain", "nt"}}, offers[:4]...)
+	}
+	format, err := negotiate(x, offers...)
 	if err != nil {
 		return err
 	}
@@ -60,7 +66,7 @@ func (s *server) sparql(x *exchange) error {
 		search.Limit++ // only a row past the limit proves that the limit cut the result
 	}
 	r := &reply{x: x, run: s.Engine.With(search).Select(x.request.Context(), q), room: s.Buffer, strict: strict}
-	w, err := results.NewWriter(r, results.Options{Format: format, Columns: q.Variables(), ExactCSV: true})
+	w, err := results.NewWriter(r, results.Options{Format: format, Columns: q.Variables(), Prefixes: q.Prefixes(), ExactCSV: true})
 	if err != nil {
 		return err
 	}
@@ -85,7 +91,7 @@ func (r *reply) send(w *results.Writer, ask bool, limit int) (err error) {
 	for row, failure := range r.run.Answers() {
 		capped = failure == nil && limit > 0 && rows == limit
 		if err = failure; err == nil && !capped && !ask {
-			err = w.Write(results.Record{Values: row.Terms})
+			err = w.Write(recordOf(row, w.Options().Format))
 		}
 		if err != nil || capped {
 			break
@@ -122,6 +128,13 @@ func (r *reply) send(w *results.Writer, ask bool, limit int) (err error) {
 	r.x.Header().Set("Content-Length", strconv.Itoa(r.held.Len()))
 	_, err = r.held.WriteTo(r.x)
 	return err
+}
+
+func recordOf(row traverse.Row, format string) results.Record {
+	if results.IsGraph(format) {
+		return results.Record{Triples: []rdf.Triple{{Subject: row.Terms[0], Predicate: row.Terms[1], Object: row.Terms[2]}}}
+	}
+	return results.Record{Values: row.Terms}
 }
 
 // judge returns an error if the result must not be ended as a proper document.

@@ -1,4 +1,4 @@
-package sparql
+package algebra
 
 import (
 	"strings"
@@ -9,17 +9,20 @@ import (
 
 // constraint reads what follows FILTER or HAVING, and cuts it at each outer &&
 // so that the pieces can be applied apart.
-func (p *parser) constraint() (conditions []condition) {
+func (p *parser) constraint(keyword string) (conditions []Condition) {
 	at := p.Here()
 	if !p.At("(") && p.Word() == "" && !p.AtIRI() {
 		p.Expected(`"(" or a function`)
 	}
 	whole := p.primary()
-	text := strings.Join(strings.Fields(p.Text[at:p.Pos]), " ")
+	if p.Err() == nil && p.Text[at] != '(' && !whole.Value.IsZero() && !strings.HasSuffix(strings.TrimSpace(p.Text[at:p.Pos]), ")") {
+		p.Fail(at, `expected "(" or a function`)
+	}
+	text := keyword + " " + strings.Join(strings.Fields(p.Text[at:p.Pos]), " ")
 	var split func(x *expr.Expr)
 	split = func(x *expr.Expr) {
 		if x.Name != "&&" {
-			conditions = append(conditions, condition{x, variablesOf(x), text})
+			conditions = append(conditions, Condition{Expression: p.withExists(x), Text: text})
 			return
 		}
 		for _, arg := range x.Args {
@@ -30,13 +33,52 @@ func (p *parser) constraint() (conditions []condition) {
 	return conditions
 }
 
+// withExists returns x with the patterns that it tests.
+func (p *parser) withExists(x *expr.Expr) Expression {
+	e := Expression{Expr: x}
+	for _, slot := range variablesOf(x).Slots() {
+		if pattern := p.exists[slot]; pattern != nil {
+			e.Exists, e.Reads = append(e.Exists, Exists{slot, pattern}), e.Reads.Or(pattern.Mentioned)
+		} else {
+			e.Reads = e.Reads.With(slot)
+		}
+	}
+	return e
+}
+
+// withoutExists returns x or, if that has an EXISTS, a variable that it adds an assignment for.
+func (p *parser) withoutExists(x *expr.Expr, assignments *[]Assignment) *expr.Expr {
+	value := p.withExists(x)
+	if len(value.Exists) == 0 {
+		return x
+	}
+	slot := p.newSlot("")
+	*assignments = append(*assignments, Assignment{slot, value})
+	return expr.Variable(slot)
+}
+
+// existence reads the group after EXISTS, and returns the variable that will say whether it matches.
+func (p *parser) existence() *expr.Expr {
+	mayAggregate, block := p.mayAggregate, p.block
+	p.mayAggregate = false
+	pattern, slot := filter(p.group()), p.newSlot("")
+	p.mayAggregate, p.block = mayAggregate, block
+	if p.exists == nil {
+		p.exists = map[int]*Pattern{}
+	}
+	p.exists[slot] = pattern
+	return expr.Variable(slot)
+}
+
 // call builds a call. After an error it returns something harmless.
 func (p *parser) call(offset int, name string, args ...*expr.Expr) *expr.Expr {
 	if p.operators++; p.operators > maxOperators {
 		p.Fail(offset, "the query has more than %d operators and function calls", maxOperators)
 	}
 	x, err := expr.Call(name, args...)
-	if err != nil {
+	if err != nil && p.remote {
+		return expr.Variable(0) // the server may know better, say of a regular expression
+	} else if err != nil {
 		p.Fail(offset, "%v", err)
 		return expr.Variable(0)
 	}
@@ -118,13 +160,19 @@ func (p *parser) primary() *expr.Expr {
 	if p.atVariable() {
 		return expr.Variable(p.variable())
 	}
+	if p.keyword("NOT") {
+		p.expectKeyword("EXISTS")
+		return p.call(at, "!", p.existence())
+	}
+	if p.keyword("EXISTS") {
+		return p.existence()
+	}
 	t, ok := p.constant()
 	if ok && (t.Kind() != rdf.KindIRI || !p.At("(")) {
 		return expr.Constant(t)
 	}
 	name, shown := t.Value(), p.Prefixes.Shorten(t)
 	if !ok {
-		p.refuse()
 		name, shown = p.word(), p.Word()
 		p.Pos += len(shown)
 	}
@@ -134,8 +182,12 @@ func (p *parser) primary() *expr.Expr {
 		p.Expected("an expression")
 	case expr.IsAggregate(name):
 		return p.aggregate(at, name)
-	case !expr.Known(name) || name == "IN":
-		p.Fail(at, "the function %s is not supported", shown)
+	case !ok && !expr.Known(name) || name == "IN":
+		p.Fail(at, "SPARQL has no function %s", shown)
+	case !expr.Known(name):
+		p.unsupported(at, "the function %s is not supported; if an endpoint has it, put that part of the query inside SERVICE <its address> { ... }", shown)
+		p.arguments()
+		return expr.Constant(t)
 	default:
 		return p.call(at, name, p.arguments()...)
 	}
@@ -157,21 +209,21 @@ func (p *parser) aggregate(offset int, name string) *expr.Expr {
 		p.Fail(offset, "%s can stand only in SELECT, HAVING or ORDER BY, and not inside another aggregate", name)
 	}
 	p.Expect("(")
-	a := aggregate{name: name, separator: " ", distinct: p.keyword("DISTINCT"), slot: p.newSlot("")}
+	a := Aggregate{Name: name, Separator: " ", Distinct: p.keyword("DISTINCT"), Slot: p.newSlot("")}
 	if name != "COUNT" || !p.Take("*") {
 		p.mayAggregate = false
-		a.argument = p.expression()
+		a.Argument = p.withoutExists(p.expression(), &p.early)
 		p.mayAggregate = true
 	}
 	if name == "GROUP_CONCAT" && p.Take(";") {
 		p.expectKeyword("SEPARATOR")
 		if p.Expect("="); p.AtLiteral() {
-			a.separator = p.Literal().Value()
+			a.Separator = p.Literal().Value()
 		} else {
 			p.Expected("a string")
 		}
 	}
 	p.Expect(")")
-	p.q.aggregates = append(p.q.aggregates, a)
-	return expr.Variable(a.slot)
+	p.aggregates = append(p.aggregates, a)
+	return expr.Variable(a.Slot)
 }

@@ -1,0 +1,232 @@
+package eval
+
+import (
+	"fmt"
+
+	"github.com/ldwalk/ldwalk/internal/algo/sparql/plan"
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+)
+
+// mapperOf returns nil for a stage that is no mapper.
+func (e *evaluation) mapperOf(s *plan.Stage) mapper {
+	switch s.Op {
+	case plan.Check:
+		record := e.record(s)
+		return func(r row) (row, bool) {
+			e.current = r.values
+			return r, record.note(e.env.Holds(s.Condition.Expr))
+		}
+	case plan.Extend:
+		a := s.Pattern.Assignment
+		return func(r row) (row, bool) { return e.with(r, a.Slot, e.idOf(a.Value.Expr, r)) }
+	case plan.NameGraph:
+		name := e.place(s.Pattern.Name)
+		return func(r row) (row, bool) { return e.match(r, name, e.graphIn(r, s.Slot).name) }
+	}
+	return nil
+}
+
+func (e *evaluation) openerOf(s *plan.Stage) opener {
+	switch s.Op {
+	case plan.Exists:
+		return e.exists(s)
+	case plan.Values:
+		return e.table(s)
+	case plan.Union:
+		return e.union(s)
+	case plan.Optional:
+		return e.optional(s)
+	case plan.Minus:
+		return e.minus(s)
+	case plan.Shield:
+		return e.shield(s)
+	case plan.Project:
+		return e.project(s)
+	case plan.Hash:
+		return e.hash(s)
+	case plan.Settle:
+		return e.settle(s)
+	case plan.Start:
+		return e.start(s)
+	case plan.Step:
+		return e.step(s)
+	case plan.Scan:
+		return e.scan(s)
+	case plan.Search:
+		return e.search(s)
+	case plan.Length:
+		return e.length(s)
+	case plan.KPaths:
+		return e.kPaths(s)
+	case plan.EnterGraph:
+		return e.enterGraph(s)
+	case plan.ListGraphs:
+		return e.listGraphs(s)
+	case plan.Service:
+		return e.service(s)
+	case plan.Label:
+		return e.label(s)
+	case plan.Group:
+		return e.group(s)
+	case plan.Order:
+		return e.order(s)
+	case plan.Distinct:
+		return e.distinct(s)
+	case plan.Slice:
+		return e.slice(s)
+	case plan.Construct:
+		return e.construct(s)
+	case plan.Describe:
+		return e.describe(s)
+	}
+	panic(fmt.Sprint("no evaluation for the operation ", s.Op))
+}
+
+// table joins VALUES.
+func (e *evaluation) table(s *plan.Stage) opener {
+	t, record, byKey := s.Pattern.Table, e.record(s), map[graph.ID][][]graph.ID{}
+	for _, terms := range t.Rows {
+		ids, key := make([]graph.ID, len(terms)), graph.None
+		for i, term := range terms {
+			ids[i] = e.view.ID(term)
+		}
+		if s.Slot != plan.None {
+			key = ids[s.Slot]
+		}
+		byKey[key] = append(byKey[key], ids)
+	}
+	e.ledger.Charge(int64(len(t.Rows)) * int64(48+4*len(t.Slots)))
+	other := make([]graph.ID, e.plan.Width)
+	return func(in row, _ *demand) stream {
+		record.note(false)
+		candidates := byKey[graph.None]
+		if s.Slot != plan.None {
+			candidates = byKey[in.values[t.Slots[s.Slot]]]
+		}
+		return &polled{poll: func() (row, status) {
+			for len(candidates) > 0 {
+				for column, slot := range t.Slots {
+					other[slot] = candidates[0][column]
+				}
+				r, ok := e.merged(in, other, t.Slots)
+				if candidates = candidates[1:]; record.note(ok) {
+					return r, found
+				}
+			}
+			return row{}, whole
+		}}
+	}
+}
+
+func (e *evaluation) union(s *plan.Stage) opener {
+	branches := make([]opener, len(s.Bodies))
+	for i, body := range s.Bodies {
+		branches[i] = e.bind(body)
+	}
+	return func(in row, d *demand) stream {
+		opened := 0
+		copies := &polled{poll: func() (row, status) {
+			if opened == len(branches) {
+				return row{}, whole
+			}
+			opened++
+			return in, found
+		}}
+		return e.join(copies, func(r row, d *demand) stream { return branches[opened-1](r, d) }, d)
+	}
+}
+
+func (e *evaluation) shield(s *plan.Stage) opener {
+	open := e.bind(s.Bodies[0])
+	return func(outer row, d *demand) stream {
+		inner := e.cloned(outer)
+		for _, slot := range s.Out {
+			inner.values[slot] = graph.None
+		}
+		return e.mapped(open(inner, d), func(r row) (row, bool) { return e.merged(r, outer.values, s.Out) })
+	}
+}
+
+func (e *evaluation) project(s *plan.Stage) opener {
+	open := e.bind(s.Bodies[0])
+	return func(outer row, d *demand) stream {
+		return e.mapped(open(e.narrowed(outer, s.In), d), func(r row) (row, bool) {
+			return e.merged(row{outer.values, r.trail, r.doubts}, r.values, s.Out)
+		})
+	}
+}
+
+// shared is one run of the body of a hash join, which goes only as far as the rows need.
+type shared struct {
+	body    stream // nil once it has ended
+	end     status
+	byKey   table[*bucket]
+	blocked int // the wait that it is blocked for
+}
+
+type bucket struct{ rows []row }
+
+// advance takes one more row of the body.
+func (e *evaluation) advance(h *shared) status {
+	if h.blocked > e.waits {
+		return blocked
+	}
+	r, status := h.body.next()
+	switch status {
+	case found:
+		r, bytes := kept(r)
+		b, _ := h.byKey.get(r.values)
+		if b == nil {
+			b = &bucket{}
+			bytes += 24 + h.byKey.put(r.values, b)
+		}
+		b.rows = append(b.rows, r)
+		e.ledger.Charge(bytes)
+	case blocked:
+		h.blocked = e.waits + 1
+	default:
+		h.body, h.end = nil, status
+	}
+	return status
+}
+
+func (e *evaluation) hash(s *plan.Stage) opener {
+	open := e.bind(s.Bodies[0])
+	record, runs, once := e.record(s), table[*shared]{slots: s.In}, s.Once && !e.options.Search.LateEdges
+	return func(in row, d *demand) stream {
+		h, _ := runs.get(in.values)
+		if h == nil {
+			h = &shared{body: open(row{values: e.narrowed(in, s.In).values}, d), byKey: table[*bucket]{slots: s.Key}}
+			e.ledger.Charge(256 + runs.put(in.values, h))
+		}
+		record.note(false)
+		b, _ := h.byKey.get(in.values)
+		if b == nil && h.body == nil {
+			return end(h.end)
+		}
+		given := 0
+		return &polled{poll: func() (row, status) {
+			for e.tick() {
+				if b == nil {
+					b, _ = h.byKey.get(in.values)
+				}
+				switch {
+				case b != nil && given < len(b.rows):
+					match := b.rows[given]
+					given++
+					if r, ok := e.merged(in, match.values, s.Out); record.note(ok) {
+						r.trail, r.doubts = e.onto(match.trail, in.trail), r.doubts|match.doubts
+						return r, found
+					}
+				case given > 0 && once:
+					return row{}, whole
+				case h.body == nil:
+					return row{}, h.end
+				case e.advance(h) == blocked:
+					return row{}, blocked
+				}
+			}
+			return row{}, cut
+		}}
+	}
+}
