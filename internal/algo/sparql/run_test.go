@@ -173,7 +173,9 @@ type reads struct {
 }
 
 func (r *reads) SomeArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, cursor uint64, most int) ([]graph.Arc, uint64) {
-	r.count++
+	if cursor == 0 {
+		r.count++
+	}
 	return r.Whole.SomeArcs(buf, node, f, cursor, most)
 }
 

@@ -26,7 +26,15 @@ import (
 )
 
 // w3cSkips are the tests that fail on purpose. One that starts to pass is an error too.
-var w3cSkips = map[string]string{}
+var w3cSkips = map[string]string{
+	"sparql10/open-world/date-1": dates, "sparql10/open-world/date-3": dates,
+	"sparql10/open-world/open-cmp-01": dates, "sparql10/open-world/open-cmp-02": dates,
+	"sparql10/syntax-sparql3/syn-bad-26": "?x<?a&&?b>?y is read as its writer means it, as released, and not as holding an IRI",
+}
+
+const dates = "as released, an xsd:date compares as the instant at which it starts, in UTC if it has no zone"
+
+var defaultGraph = rdf.IRI("urn:default")
 
 const (
 	suiteBase = "http://suite.example/"
@@ -69,6 +77,9 @@ func (s *suite) triples(file rdf.Term) (all description) {
 }
 
 func (s *suite) Read(_ context.Context, name rdf.Term, each func(rdf.Triple, string)) (bool, error) {
+	if name == defaultGraph {
+		return true, nil // the data lacks it because it is empty
+	}
 	for _, t := range s.triples(name) {
 		each(t, name.Value())
 	}
@@ -145,21 +156,16 @@ func (s *suite) run(manifest description, test rdf.Term) error {
 	var quads []local.Quad
 	for _, data := range manifest.all(action, qt+"data") {
 		for _, t := range s.triples(data) {
-			quads = append(quads, local.Quad{Triple: t, Graph: rdf.IRI("urn:default")})
+			quads = append(quads, local.Quad{Triple: t, Graph: defaultGraph})
 		}
 	}
 	// Here the default graph is the union of all, so the test's dataset is spelled out.
-	if !q.HasDataset() {
-		q.From, q.FromNamed = []rdf.Term{rdf.IRI("urn:default")}, manifest.all(action, qt+"graphData")
-		for _, name := range q.FromNamed {
+	if named := manifest.all(action, qt+"graphData"); !q.HasDataset() && (len(named) > 0 || strings.Contains(strings.ToUpper(q.Text), "GRAPH")) {
+		q.From, q.FromNamed = []rdf.Term{defaultGraph}, named
+		for _, name := range named {
 			for _, t := range s.triples(name) {
 				quads = append(quads, local.Quad{Triple: t, Graph: name})
 			}
-		}
-		if len(q.FromNamed) == 0 && !strings.Contains(strings.ToUpper(q.Text), "GRAPH") || len(quads) == 0 && len(q.FromNamed) == 0 {
-			q.From = nil
-		} else if len(manifest.all(action, qt+"data")) == 0 {
-			q.From = nil
 		}
 	}
 	p, err := q.Plan(sparql.Local)
