@@ -15,9 +15,11 @@ import (
 const (
 	// mostSteps is how many steps one query takes at most. It starts with two, and doubles.
 	mostSteps = 8
-	// A query may be expected to bring leastAhead rows beyond its first step, or four
-	// times as many as the run has used, up to mostAhead.
-	leastAhead, mostAhead = 500, 20_000
+	// Beyond its first step, a query may be expected to join leastAhead walks, or aheadRatio
+	// for each row that the run has used, up to mostAhead. So first answers are not held up.
+	leastAhead, aheadRatio, mostAhead = 500, 32, 25_000
+	// mostStepRows bounds the rows of one step.
+	mostStepRows = 10_000
 	// mostTraced is how many nodes are remembered with the labels that led to them.
 	mostTraced = 20_000
 )
@@ -107,7 +109,7 @@ func (a *lookAhead) plan(asks []lookup.Ask) (plan protocol.Plan, ok bool) {
 	for _, ask := range asks {
 		eachBit(ask.Want, func(bit int) { nodes[bit]++ })
 	}
-	for room := float64(min(max(leastAhead, 4*a.used), mostAhead)); len(plan.Rows) < a.steps; {
+	for room := float64(min(max(leastAhead, aheadRatio*a.used), mostAhead)); len(plan.Rows) < a.steps; {
 		var next [64]float64
 		rows := 0.0
 		for bit, n := range nodes {
@@ -121,7 +123,7 @@ func (a *lookAhead) plan(asks []lookup.Ask) (plan protocol.Plan, ok bool) {
 		if rows == 0 || room < 0 {
 			break
 		}
-		plan.Rows, nodes = append(plan.Rows, leastAhead+int(4*rows)), next
+		plan.Rows, nodes = append(plan.Rows, min(leastAhead+int(4*rows), mostStepRows)), next
 	}
 	plan.Next = func(l graph.Label) graph.Labels {
 		bit := a.run.Alphabet.Bit(a.run.Terms.ID(l.Predicate), l.Inverse)

@@ -14,8 +14,8 @@ import (
 
 const (
 	// A batch starts at a size that any endpoint should manage, and doubles while
-	// full ones come back within quick. It halves when one takes longer than slow.
-	firstBatch, largestBatch = 500, 1000
+	// those over half full come back within quick. It halves when one takes longer than slow.
+	firstBatch, largestBatch = 500, 2000
 	quick, slow              = 3 * time.Second, 10 * time.Second
 
 	// hopeless is how many single questions may fail in a row before the fault is
@@ -164,10 +164,10 @@ func (b *batcher) succeeded(size int, took time.Duration) {
 	switch {
 	case took > slow && size > b.size/2:
 		b.size = max(b.size/2, 1)
-	case took > quick || size < b.size:
-	case b.refused == 0 || 2*size < b.refused:
-		b.size = min(2*size, largestBatch)
-	default:
+	case took > quick || 2*size <= b.size:
+	case b.refused == 0 || 2*b.size < b.refused:
+		b.size = min(2*b.size, largestBatch)
+	case size == b.size:
 		// Near a size that was refused, it creeps: the cause may have been one node, or may have passed.
 		b.size = min(size+size/16+1, largestBatch)
 	}

@@ -36,6 +36,8 @@ type lane struct {
 
 	mu   sync.Mutex
 	asks map[lookup.Ask]*progress // by their first parts
+	// arriving is the asks of batches that have come back, until the run has taken them in.
+	arriving map[lookup.Ask]bool
 }
 
 // progress is what a lane keeps about an ask that is tentative or paged.
@@ -55,7 +57,7 @@ func newLane(a protocol.Address, api bool, client *client.Client, run *lookup.Ru
 	name := http.Public(a.String())
 	l := &lane{
 		run: run, name: name, host: http.Host(a.String()), origin: run.Terms.OriginOf(name),
-		memo: newMemo(http, a.URL), asks: map[lookup.Ask]*progress{},
+		memo: newMemo(http, a.URL), asks: map[lookup.Ask]*progress{}, arriving: map[lookup.Ask]bool{},
 	}
 	l.connect(a, protocol.Server{URL: a.URL, API: api, HTTP: http, Ledger: run.Ledger, Blanks: protocol.NewBlanks(weburl.MaskKeys(a.String()))})
 	l.blanks.init(l.server.Blanks, run.Ledger)
@@ -100,6 +102,7 @@ func (l *lane) try(ask lookup.Ask, optional bool, otherwise func(*client.Error) 
 	}
 	task.Then = func(done lookup.Ask, _ lookup.Result) []lookup.Task {
 		l.mu.Lock()
+		delete(l.arriving, ask)
 		p := l.asks[ask]
 		if p == nil || p.pages == nil {
 			delete(l.asks, ask)
@@ -132,6 +135,11 @@ func (l *lane) Name() string { return l.name }
 func (l *lane) Capacity() lookup.Capacity {
 	c := l.server.HTTP.Capacity(l.host)
 	c.Batch = l.batches.limit()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.arriving) > 0 {
+		c.Parallel = 1 // or a request would leave with only what the first few answers led to
+	}
 	return c
 }
 
@@ -191,6 +199,13 @@ func (l *lane) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(int, 
 	if err := l.lookAhead(ctx, asks); err != nil {
 		return err
 	}
+	arrive := sync.OnceFunc(func() {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		for _, ask := range asks {
+			l.arriving[ask] = true
+		}
+	})
 	var jobs []job
 	for i, ask := range asks {
 		question := protocol.Question{Node: l.run.Terms.Term(ask.Node)}
@@ -202,7 +217,7 @@ func (l *lane) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(int, 
 		finish := func(a protocol.Answer) error {
 			a.Triples = append(known, a.Triples...)
 			err := l.settleDoubts(ctx, &a)
-			if err == nil {
+			if arrive(); err == nil {
 				deliver(i, l.result(ask, a))
 			}
 			return err

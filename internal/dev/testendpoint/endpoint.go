@@ -67,8 +67,8 @@ type Request struct {
 	URI    string
 	Header http.Header
 	Query  string
-	// Asks are the rows of VALUES in a query of ldwalk's. A query that only checks
-	// whether a row lies beyond the last result has none.
+	// Asks are the rows of VALUES in a query of ldwalk's. A probe has none, nor has
+	// a query that only checks whether a row lies beyond the last result.
 	Asks []Ask
 }
 
@@ -127,7 +127,7 @@ var (
 )
 
 func asks(query string) (all []Ask) {
-	if _, offset, limit := cutSlice(query); offset > 0 && limit == 1 {
+	if _, offset, limit := cutSlice(query); offset > 0 && limit == 1 || strings.Contains(query, "COUNT(*)") {
 		return nil
 	}
 	for _, branch := range branchPattern.FindAllStringSubmatch(query, -1) {
