@@ -48,6 +48,7 @@ func (s *server) info(x *exchange) error {
 		"max_triples":  int64(s.Search.MaxTriples),
 		"max_requests": int64(max(s.Search.MaxRequests, 0)),
 		"timeout_ms":   s.Search.Timeout.Milliseconds(),
+		"max_memory":   s.Search.MaxMemory,
 		"workers":      int64(s.Search.Workers),
 	}, s.Prefixes, s.Sources.namedQueries()})
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -37,7 +38,8 @@ func TestPage(t *testing.T) {
 	browser := chromium(t)
 	for name, test := range map[string]func(context.Context, *testing.T){
 		"first visit": firstVisit, "examples": everyExample, "faults": faults, "stop": stopAndGaps,
-		"text": textStaysText, "large": tenThousand, "live": liveExamplesWait,
+		"text": textStaysText, "large": tenThousand, "live": liveExamplesWait, "shapes": shapes, "real data": realData,
+		"by name": byName, "connecting": connecting, "table": table, "login": login, "too many": tooMany,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
 	}
@@ -46,19 +48,19 @@ func TestPage(t *testing.T) {
 func firstVisit(browser context.Context, t *testing.T) {
 	r := sample(t)
 	b := openTab(browser, t, r.url)
-	b.shows("#verdict", "Complete")
+	b.shows("#verdict", "Finished, but answers may be missing")
 	b.shows("#automaton", "^dbo:starring")
 	b.scheme("light")
-	values := strings.Split(b.eval("['start', 'path'].map(name => document.querySelector(`[name=${name}]`).value)"), ",")
+	values := strings.Split(b.eval("['start', 'path'].map(name => new URLSearchParams(location.hash.split('?')[1]).get(name))"), ",")
 	want := r.ask("/api/query", "start", values[0], "path", values[1]).results
 	b.shows("#counts", fmt.Sprint(len(want), " answers"))
 	b.shows("#legend", "places.example")
 
-	const picture = "document.querySelector('#graph').toDataURL()"
+	const picture = "document.querySelector('#graph').innerHTML"
 	b.look("query")
 	before := b.eval(picture)
 	b.click("#row-12")
-	b.shows("#witness", strings.TrimSuffix(b.text("#row-12 .cell"), "\n"))
+	b.shows("#witness", b.eval("document.querySelector('#row-12 .cell').childNodes[1].data"))
 	b.shows("#witness", "in films.example/Kevin_Bacon")
 	b.look("query")
 	if b.eval(picture) == before {
@@ -75,14 +77,14 @@ func firstVisit(browser context.Context, t *testing.T) {
 	}
 	triples := b.download("ldwalk-query.nt")
 	testweb.Turtle(t, triples)
-	contains(t, triples, "<http://dbpedia.org/ontology/starring> <http://films.example/Kevin_Bacon> .\n")
+	contains(t, triples, "<http://dbpedia.org/ontology/starring> <http://films.example/Kevin_Bacon> . # X-Men: First Class · starring · Kevin Bacon\n")
 
 	b.fill("start", "bib:Raft")
 	b.fill("path", "dct:subject/skos:broader*"+kb.Enter)
-	b.shows("#list", "bib:Science")
+	b.shows("#list", "Science")
 	again := openTab(browser, t, b.eval("location.href"))
 	again.shows("#verdict", "Complete")
-	again.shows("#list", "bib:Science")
+	again.shows("#list", "Science")
 	again.look("small")
 	if got := again.eval("performance.getEntriesByType('resource').filter(entry => !entry.name.startsWith(location.origin)).length"); got != "0" {
 		t.Errorf("%s things came from other hosts", got)
@@ -100,8 +102,9 @@ func everyExample(browser context.Context, t *testing.T) {
 		}
 		for i := 1; i < count; i++ {
 			title := b.eval(fmt.Sprintf("(picker => (picker.selectedIndex = %d, picker.dispatchEvent(new Event('change')), picker.value))(document.querySelector('#examples'))", i))
-			b.await("document.querySelector('#stop').disabled")
-			if verdict := b.text("#verdict"); verdict != "Complete" && verdict != "Partial: stopped at the limit" || strings.HasPrefix(b.text("#counts"), "0") {
+			b.frames()
+			b.await("!['idle', 'running'].includes(document.querySelector('#verdict').className)")
+			if verdict := b.text("#verdict"); !regexp.MustCompile("^(Complete|Finished|Found|Partial: stopped at the limit$)").MatchString(verdict) || strings.HasPrefix(b.text("#counts"), "0") {
 				t.Errorf("%s: %s; %s; %s", title, verdict, b.text("#counts"), b.text("#caveats"))
 			}
 			if view == "compare" {
@@ -195,10 +198,10 @@ func tenThousand(browser context.Context, t *testing.T) {
 	b.shows("#counts", "10,000 answers")
 	t.Log(b.eval(`(gaps => gaps.length + ' frames; median ' + gaps[gaps.length >> 1].toFixed() + ' ms, longest ' + gaps.at(-1).toFixed() + ' ms')(
 		frameTimes.slice(1).map((now, i) => now - frameTimes[i]).sort((a, b) => a - b))`))
-	b.shows("#legend", "the list has every result")
+	b.shows("#legend", "of 10,001 nodes")
 	b.click("#row-1")
 	b.do(chromedp.KeyEvent(kb.End))
-	b.shows("#witness", b.text("#row-9999 .cell"))
+	b.shows("#witness", b.eval("document.querySelector('#row-9999 .cell').childNodes[1].data"))
 	if elements, _ := strconv.Atoi(b.eval("document.querySelectorAll('*').length")); elements > 600 {
 		t.Errorf("the page has %d elements", elements)
 	}

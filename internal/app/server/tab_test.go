@@ -137,6 +137,12 @@ func (b *tab) download(name string) string {
 	return string(content)
 }
 
+// frames waits until what is due has been drawn.
+func (b *tab) frames() {
+	b.Helper()
+	b.eval("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => requestAnimationFrame(done))))")
+}
+
 // look checks that the page fits a desktop and a phone, and follows light and dark.
 // Under LDWALK_SCREENSHOTS=DIR it keeps a picture of each.
 func (b *tab) look(name string) {
@@ -147,7 +153,7 @@ func (b *tab) look(name string) {
 	}{{"phone", "light", "rgb(28, 33, 40)", 375}, {"dark", "dark", "rgb(228, 231, 235)", 1360}, {"light", "light", "rgb(28, 33, 40)", 1360}} {
 		b.do(chromedp.EmulateViewport(screen.width, 860))
 		b.scheme(screen.scheme)
-		b.eval("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => requestAnimationFrame(done))))")
+		b.frames()
 		got := b.eval("[getComputedStyle(document.body).color, document.documentElement.scrollWidth <= innerWidth]")
 		if got != screen.ink+",true" {
 			b.Errorf("%s, %s: the colour of the text, and whether the page fits: %s", name, screen.name, got)

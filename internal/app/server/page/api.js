@@ -13,10 +13,14 @@
  * @typedef {{id: number, op: string, args?: number[]} & Step} Expression
  * @typedef {{answer: string, length: number, shortest: boolean, path: Step[], paths: Step[][], boolean: boolean,
  *   bindings: Record<string, string>, variables: string[], expression: number, progress: Progress, gap: Gap,
- *   report: Report, dominant: Dominant} & Expression & Trial} Members
+ *   report: Report, dominant: Dominant, labels: Record<string, string>, cost: number, hub: string, tests: Passed[]} & Expression & Trial} Members
  * @typedef {Partial<Members>} Line
+ * @typedef {{after: number, node: string, test: string, path: Step[]}} Passed
+ * @typedef {{node: string, label: string, description: string, exact: boolean}} Match
+ * @typedef {{predicate: string, label: string, inverse: boolean, count: number, more: boolean, examples: string[]}} Link
+ * @typedef {{node: string, label: string, description: string, types: string[], links: Link[], labels: Record<string, string>}} Description
  * @typedef {{predicates: string[], negated: boolean, inverse: boolean, to: number}} Transition
- * @typedef {{id: number, accepting: boolean, distance: number, transitions: Transition[]}} State
+ * @typedef {{id: number, accepting: boolean, distance: number, transitions: Transition[], tests?: {test: string, to: number}[]}} State
  * @typedef {{version: string, sources: {demo: boolean, web: boolean, files: number, endpoints: number},
  *   limits: Record<string, number>, prefixes: Record<string, string>,
  *   queries: {name: string, title: string, query: string}[]}} Info
@@ -35,7 +39,7 @@ export class Refusal extends Error {
 /** @param {string} route @param {RequestInit} options */
 async function call(route, options) {
   // Relative to the page, so that a proxy can put the server under a path.
-  const response = await fetch(new URL(`api/${route}`, location.origin + location.pathname), options);
+  const response = await fetch(new URL(route, location.origin + location.pathname), options);
   if (!response.ok) {
     throw new Refusal(await response.json().catch(() => ({ error: `The server answered with HTTP ${response.status}.` })));
   }
@@ -44,12 +48,17 @@ async function call(route, options) {
 
 /** @returns {Promise<Info>} */
 export async function fetchInfo() {
-  return (await call('info', {})).json();
+  return (await call('api/info', {})).json();
+}
+
+/** @returns {Promise<{kind: string, node: string, predicate: string, other: string}[]>} */
+export async function fetchSeeds() {
+  return (await call('page/seeds.json', {})).json();
 }
 
 /** @param {string} path @param {AbortSignal} signal @returns {Promise<State[]>} */
 export async function explain(path, signal) {
-  return (await (await call('explain', { method: 'POST', body: new URLSearchParams({ path }), signal })).json()).states;
+  return (await (await call('api/explain', { method: 'POST', body: new URLSearchParams({ path }), signal })).json()).states;
 }
 
 /**
@@ -57,7 +66,7 @@ export async function explain(path, signal) {
  * @param {string} route @param {URLSearchParams} body @param {AbortSignal} signal @param {(line: Line) => void} each
  */
 export async function stream(route, body, signal, each) {
-  const response = await call(route, { method: 'POST', body, signal });
+  const response = await call(`api/${route}`, { method: 'POST', body, signal });
   const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
   let rest = '';
   let rested = performance.now();
@@ -74,4 +83,38 @@ export async function stream(route, body, signal, each) {
       }
     }
   }
+}
+
+/**
+ * Returns the results of a short run, with its report. A run that fails is an error.
+ * @template T @param {string} route @param {string[][]} pairs @param {AbortSignal} signal
+ * @returns {Promise<{results: T[], report: Report}>}
+ */
+async function gather(route, pairs, signal) {
+  /** @type {Line[]} */
+  const lines = [];
+  await stream(route, new URLSearchParams(pairs), signal, (line) => lines.push(line));
+  const report = lines.pop()?.report;
+  if (!report || report.error) throw new Error(report?.error ?? 'the response ended before its report');
+  return { results: /** @type {T[]} */ (lines.filter((line) => !line.progress && !line.gap)), report };
+}
+
+/**
+ * @param {string} text @param {string} service where the sources are the Web @param {string} language @param {AbortSignal} signal
+ * @returns {Promise<{results: Match[], report: Report}>}
+ */
+export function findNodes(text, service, language, signal) {
+  return gather('find', [['text', text], ['in', service], ['language', language], ['limit', '8']], signal);
+}
+
+/** @param {string} node @param {string} language @param {AbortSignal} signal @returns {Promise<{results: Description[], report: Report}>} */
+export function describe(node, language, signal) {
+  return gather('describe', [['node', node], ['language', language]], signal);
+}
+
+/** @param {string[]} nodes @param {string} language @returns {Promise<Record<string, string>>} */
+export async function fetchLabels(nodes, language) {
+  /** @type {{results: Line[]}} */
+  const { results } = await gather('labels', [...nodes.map((node) => ['node', node]), ['language', language]], AbortSignal.timeout(60_000));
+  return results[0]?.labels ?? {};
 }

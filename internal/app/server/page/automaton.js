@@ -32,16 +32,20 @@ export function showAutomaton(states, names) {
 
 /** @param {Transition} transition @param {Names} names */
 function labelOf({ predicates, negated, inverse }, names) {
-  const text = predicates.map((term) => names.short(term)).join('|');
+  const text = predicates.map((term) => names.labels.get(term) ?? names.short(term)).join('|');
   return (inverse ? '^' : '') + (negated ? '!' : '') + (predicates.length !== 1 && (inverse || negated) ? `(${text})` : text);
 }
 
 /** Returns one move for each pair of states that has any. @param {State[]} states @param {Names} names */
 function movesOf(states, names) {
-  return states.flatMap((state) => [...new Set(state.transitions.map((transition) => transition.to))].map((to) => ({
-    from: state.id, to, level: 0,
-    label: state.transitions.filter((transition) => transition.to === to).map((transition) => labelOf(transition, names)).join('|'),
-  })));
+  return states.flatMap((state) => {
+    const ways = [
+      ...state.transitions.map((transition) => ({ to: transition.to, label: labelOf(transition, names) })),
+      ...(state.tests ?? []).map(({ test, to }) => ({ to, label: names.within(test) })),
+    ];
+    return [...new Set(ways.map((way) => way.to))].map((to) =>
+      ({ from: state.id, to, level: 0, label: ways.filter((way) => way.to === to).map((way) => way.label).join('|') }));
+  });
 }
 
 /** Raises each arc above the shorter ones on its side that it overlaps. @param {Move[]} moves */

@@ -1,4 +1,4 @@
-// Pans and zooms a canvas, by pointer, wheel, buttons and keys.
+// Pans and zooms the picture, by pointer, wheel, buttons and keys.
 
 import { all } from './dom.js';
 
@@ -12,30 +12,31 @@ export class Camera {
   y = 0;
   #moved;
 
-  /** @param {HTMLCanvasElement} canvas @param {() => void} moved @param {(x: number, y: number) => void} clicked */
+  /** @param {HTMLElement} canvas @param {() => void} moved @param {(target: Element) => void} clicked */
   constructor(canvas, moved, clicked) {
     this.#moved = moved;
-    /** @type {{x: number, y: number, distance: number} | undefined} */
+    /** @type {{x: number, y: number, distance: number, target: EventTarget | null} | undefined} */
     let drag;
     canvas.addEventListener('pointerdown', (event) => {
-      drag = { x: event.clientX, y: event.clientY, distance: 0 };
+      drag = { x: event.clientX, y: event.clientY, distance: 0, target: event.target };
       canvas.setPointerCapture(event.pointerId);
     });
     canvas.addEventListener('pointermove', (event) => {
       if (!drag) return;
       const [dx, dy] = [event.clientX - drag.x, event.clientY - drag.y];
-      drag = { x: event.clientX, y: event.clientY, distance: drag.distance + Math.hypot(dx, dy) };
-      this.#pan(dx, dy);
+      drag = { ...drag, x: event.clientX, y: event.clientY, distance: drag.distance + Math.hypot(dx, dy) };
+      if (drag.distance >= 5) this.#pan(dx, dy);
     });
-    canvas.addEventListener('pointerup', (event) => {
-      if (drag && drag.distance < 5) clicked(event.offsetX, event.offsetY);
+    canvas.addEventListener('pointerup', () => {
+      if (drag && drag.distance < 5 && drag.target instanceof Element) clicked(drag.target);
       drag = undefined;
     });
     canvas.addEventListener('pointercancel', () => (drag = undefined));
     canvas.addEventListener('wheel', (event) => {
       event.preventDefault();
       const factor = Math.exp(-Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY) / 100, 0.25));
-      this.#zoom(factor, event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2);
+      const box = canvas.getBoundingClientRect();
+      this.#zoom(factor, event.clientX - box.x - box.width / 2, event.clientY - box.y - box.height / 2);
     }, { passive: false });
     canvas.addEventListener('keydown', (event) => {
       if (!event.ctrlKey && !event.metaKey && !event.altKey && this.press(event.key)) event.preventDefault();
@@ -65,7 +66,7 @@ export class Camera {
 
   /** Keeps the point x, y where it is. @param {number} factor @param {number} x @param {number} y */
   #zoom(factor, x, y) {
-    const scale = Math.min(Math.max(this.scale * factor, 0.5), 200);
+    const scale = Math.min(Math.max(this.scale * factor, 0.5), 20);
     const growth = scale / this.scale - 1;
     this.scale = scale;
     this.#pan((this.x - x) * growth, (this.y - y) * growth);

@@ -25,7 +25,7 @@ export class Captions {
     this.#taken.push({ left: x - 3, right: x + 3, y, half: 3 });
   }
 
-  /** @param {string} text @param {Style} style */
+  /** @param {string} text @param {Omit<Style, 'colour'>} style */
   width(text, { size, bold }) {
     if (!ruler) return text.length * size * 0.6;
     ruler.font = `${bold ? 600 : 400} ${size}px ${this.font}`;

@@ -42,6 +42,13 @@ export function link(url, text) {
   return html('a', { href: url, title: url, target: '_blank', rel: 'noopener noreferrer' }, text);
 }
 
+/** @param {Record<string, string | number>} attributes @param {() => void} act @param {Child[]} children */
+export function button(attributes, act, ...children) {
+  const element = html('button', { type: 'button', ...attributes }, ...children);
+  element.addEventListener('click', act);
+  return element;
+}
+
 /** @param {string} text */
 export function message(text) {
   return html('p', { class: 'message' }, text);

@@ -1,7 +1,10 @@
 // Questions to start from.
 
+import { fetchSeeds } from './api.js';
+
 /**
  * @import { Info } from './api.js'
+ * @import { Names } from './terms.js'
  * @typedef {{view: string, title: string, values: Record<string, string>}} Example
  */
 
@@ -48,12 +51,34 @@ const local = [
     values: { query: 'SELECT ?p (COUNT(*) AS ?triples) WHERE { ?s ?p ?o }\nGROUP BY ?p\nORDER BY DESC(?triples)\nLIMIT 50' } },
 ];
 
-/** Returns the examples that the server's sources can answer. @param {Info} info @returns {Example[]} */
-export function examplesFor({ sources, queries }) {
+/** Words the questions that the server has made from its files. @param {Names} names @returns {Promise<Example[]>} */
+async function fromData(names) {
+  const seeds = await fetchSeeds().catch(() => []); // the other examples will do
+  await names.fetch(seeds.flatMap(({ node, predicate, other }) => [node, predicate, other]));
+  return seeds.flatMap((seed) => {
+    const [start, p, to] = [seed.node, seed.predicate, seed.other].map((term) => names.written(term));
+    const [node, link, other] = [seed.node, seed.predicate, seed.other].map((term) => names.label(term));
+    /** @type {Record<string, Example[]>} */
+    const kinds = {
+      chain: [{ view: 'query', title: `From ${node}, “${link}” again and again`, values: { start, path: `${p}+`, limit: '200' } }],
+      shared: [
+        { view: 'query', title: `What shares a “${link}” with ${node}?`, values: { start, path: `${p}/^${p}`, limit: '200' } },
+        { view: 'sparql', title: `The commonest values of “${link}”`,
+          values: { query: `SELECT ?value (COUNT(*) AS ?uses) WHERE { ?thing ${p} ?value }\nGROUP BY ?value\nORDER BY DESC(?uses)\nLIMIT 50` } },
+        { view: 'compare', title: `Ever further from ${node} by “${link}”`, values: { start, path: `(${p}/^${p})+`, limit: '200', workers: '1' } },
+      ],
+      pair: [{ view: 'connect', title: `How are ${node} and ${other} related?`, values: { from: start, to, direction: 'any' } }],
+    };
+    return kinds[seed.kind] ?? [];
+  });
+}
+
+/** Returns the examples that the server's sources can answer. @param {Info} info @param {Names} names @returns {Promise<Example[]>} */
+export async function examplesFor({ sources, queries }, names) {
   const named = queries.map(({ name, title, query }) => ({
     view: 'sparql', title: sources.demo ? `the named query “${name}”` : title, values: { query, limit: sources.demo ? '' : '100' },
   }));
   if (sources.demo) return [...sample, ...named];
   if (sources.web) return [...live, ...named].map((example) => ({ ...example, title: `${example.title}, on the live Web` }));
-  return sources.endpoints === 0 ? local : [];
+  return sources.endpoints === 0 ? [...(await fromData(names)), ...local] : local.slice(0, 1);
 }

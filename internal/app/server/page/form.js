@@ -1,9 +1,14 @@
 // The question: its fields, its form in a URL, and a fault shown at its spot.
 
 import { all, byId, find, html } from './dom.js';
+import { markFault } from './editor.js';
+import { NodeField } from './nodefield.js';
 import { elapsed } from './words.js';
 
-/** @import { Refusal } from './api.js' */
+/**
+ * @import { Refusal } from './api.js'
+ * @import { Names } from './terms.js'
+ */
 
 export class Form {
   view = 'query';
@@ -11,8 +16,15 @@ export class Form {
   #fields = [...this.element.elements].filter((field) =>
     field instanceof HTMLInputElement || field instanceof HTMLTextAreaElement || field instanceof HTMLSelectElement).filter((field) => field.name);
 
-  /** @param {Record<string, number>} limits the server's, which are what an empty field means */
-  constructor(limits) {
+  /** @type {Map<string, NodeField>} */
+  nodes = new Map();
+
+  /**
+   * @param {Record<string, number>} limits the server's, which are what an empty field means
+   * @param {Names} names @param {() => void} chosen is told when a node is chosen by name
+   */
+  constructor(limits, names, chosen) {
+    for (const name of ['start', 'from', 'to']) this.nodes.set(name, new NodeField(name, names, chosen));
     for (const field of this.#fields) {
       const limit = limits[field.name === 'timeout' ? 'timeout_ms' : field.name.replace('-', '_')];
       if (limit) field.setAttribute('placeholder', field.name === 'timeout' ? elapsed(limit) : String(limit));
@@ -42,7 +54,7 @@ export class Form {
   /** @param {string} view @param {URLSearchParams} values */
   fill(view, values) {
     this.view = view;
-    for (const field of this.#fields) field.value = values.get(field.name) ?? '';
+    for (const field of this.#fields) (this.nodes.get(field.name) ?? field).value = values.get(field.name) ?? '';
     this.#arrange();
     // A named query opens with comments and prefixes; its point is at the end.
     const editor = find('textarea', HTMLTextAreaElement);
@@ -55,7 +67,19 @@ export class Form {
   /** Returns what is filled in of the fields in view. */
   values() {
     const filled = this.#fields.filter((field) => field.value.trim() && !field.closest('label')?.hidden);
-    return new URLSearchParams(filled.map((field) => [field.name, field.value]));
+    return new URLSearchParams(filled.map((field) => [field.name, (this.nodes.get(field.name) ?? field).value]));
+  }
+
+  /** Turns the names in the fields into nodes, and reports whether that left nothing to choose. */
+  async resolve() {
+    for (const field of this.nodes.values()) if (!(await field.resolve())) return false;
+    return true;
+  }
+
+  /** Returns the first field that the question needs and lacks. */
+  missing() {
+    const needed = { sparql: ['query'], connect: ['from', 'to'] }[this.view] ?? ['start', 'path'];
+    return this.#field(needed.find((name) => !this.values().has(name)));
   }
 
   /** Returns the call to the API that asks the question. */
@@ -75,6 +99,7 @@ export class Form {
   clearFault(name) {
     if (name && this.#field(name)?.ariaInvalid !== 'true') return;
     byId('fault').hidden = true;
+    markFault(0, 0);
     for (const field of this.#fields) {
       field.removeAttribute('aria-invalid');
       field.removeAttribute('aria-describedby');
@@ -99,12 +124,13 @@ export class Form {
     // The offset counts characters; in a node it counts from where that starts, which in a list is not known.
     const text = field.value;
     const isNode = ['start', 'from', 'to', 'avoid'].includes(field.name);
-    if (isNode && /\s/.test(text)) return;
+    if (isNode && (/\s/.test(text) || text !== this.values().get(field.name))) return;
     const at = Math.min([...text].slice(0, offset).join('').length, text.trimEnd().length);
     const [spot] = /^(?:[\p{L}\p{N}_:?]+|.|)/u.exec(text.slice(at)) ?? [''];
     const lines = text.slice(0, at).split('\n');
     if (text.includes('\n')) fault.prepend(`line ${lines.length}: `);
     fault.append(html('code', {}, lines.at(-1)?.slice(-80), html('mark', {}, spot || ' '), text.slice(at + spot.length).split('\n')[0].slice(0, 80)));
+    if (field.name === 'query') markFault(at, at + Math.max(spot.length, 1));
     if (go) field.setSelectionRange(at, at + spot.length);
   }
 }

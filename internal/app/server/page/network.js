@@ -6,62 +6,54 @@ import { Hosts } from './hosts.js';
  * @import { Step } from './api.js'
  * @typedef {object} Vertex
  * @property {string} term
+ * @property {number} id
  * @property {number} colour
- * @property {Vertex[]} next where paths go on to from here
- * @property {Vertex | undefined} parent where it was first reached from
+ * @property {Edge[]} edges in both directions
  * @property {number} item the first result that has it as a term, or -1
- * @property {{x: number, y: number}} place where the layout wants it
- * @property {{x: number, y: number}[]} bends where edges to it pass the layers above it
- * @property {{x: number, y: number} | undefined} at where it is drawn, on its way there
+ * @property {number} depth the fewest steps before it in a path
+ * @property {number} uses how many steps lead to it or from it
+ * @typedef {{from: Vertex, to: Vertex, predicate: string, inverse: boolean}} Edge As the first step along it ran.
  */
-
-/** More nodes than this are a blur, and slow to draw. The path of the chosen result is always added. */
-const mostNodes = 2500;
 
 export class Network {
   /** @type {Map<string, Vertex>} */
   nodes = new Map();
   hosts = new Hosts();
-  /** Some paths were left out. */
-  full = false;
-  /** It has grown since it was last laid out. */
-  changed = false;
-  /** @type {Set<string>} */
-  #edges = new Set();
+  /** It goes up with each change. */
+  version = 0;
+  /** @type {Map<number, Edge>} One for each pair of nodes. */
+  #edges = new Map();
 
   /** @param {boolean} converging its paths end at the same few nodes */
   constructor(converging) {
     this.converging = converging;
   }
 
-  /** @param {string} term @param {string} source @param {Vertex} [parent] */
-  node(term, source, parent) {
+  /** @param {string} term @param {string} source @param {number} depth */
+  node(term, source, depth = 0) {
     let node = this.nodes.get(term);
     if (!node) {
-      const colour = this.hosts.colour(term, source);
-      node = { term, colour, next: [], parent, item: -1, place: { x: 0, y: 0 }, bends: [], at: undefined };
+      node = { term, id: this.nodes.size, colour: this.hosts.colour(term, source), edges: [], item: -1, depth, uses: 0 };
       this.nodes.set(term, node);
-      this.changed = true;
+      this.version++;
     }
+    node.depth = Math.min(node.depth, depth);
+    node.uses++;
     return node;
   }
 
-  /** @param {Step[]} path @param {boolean} always */
-  addPath(path, always = false) {
-    if (!always && (this.nodes.size >= mostNodes || this.#edges.size >= 2 * mostNodes)) {
-      this.full = true;
-      return;
-    }
-    for (const step of path) {
-      const from = this.node(step.from, step.source);
-      const to = this.node(step.to, step.source, from);
-      const key = `${step.from} ${step.to}`;
-      if (!this.#edges.has(key)) {
-        this.#edges.add(key);
-        from.next.push(to);
-        this.changed = true;
-      }
-    }
+  /** @param {Step[]} path */
+  addPath(path) {
+    path.forEach(({ from: start, to: end, predicate, inverse = false, source }, i) => {
+      const [from, to] = [this.node(start, source, i), this.node(end, source, i + 1)];
+      const key = Math.min(from.id, to.id) * 2 ** 26 + Math.max(from.id, to.id);
+      if (this.#edges.has(key) || from === to) return;
+      const edge = { from, to, predicate, inverse };
+      this.#edges.set(key, edge);
+      from.edges.push(edge);
+      to.edges.push(edge);
+      this.version++;
+    });
   }
 
   /** @param {(string | undefined)[]} terms @param {number} item */

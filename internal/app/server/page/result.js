@@ -4,12 +4,15 @@ import { Network } from './network.js';
 import { count } from './words.js';
 
 /**
- * @import { Dominant, Expression, Gap, Line, Progress, Report, Step, Trial } from './api.js'
+ * @import { Dominant, Expression, Gap, Line, Passed, Progress, Report, Step, Trial } from './api.js'
  * @import { Names } from './terms.js'
  * @typedef {object} Item A row of the list.
  * @property {(string | undefined)[]} terms one for each column
  * @property {() => Step[][]} paths
  * @property {boolean} shortest
+ * @property {number} index its place among the results
+ * @property {number | undefined} cost
+ * @property {Passed[]} tests
  * @property {string[]} through the nodes along a path that no earlier result has, or else all of them
  */
 
@@ -35,8 +38,9 @@ export class Result {
   /** @type {Map<number, Expression>} */
   #expressions = new Map();
 
-  /** @param {string} route @param {Names} names */
-  constructor(route, names) {
+  /** @param {string} route @param {Names} names @param {URLSearchParams} question */
+  constructor(route, names, question = new URLSearchParams()) {
+    this.question = question;
     this.route = route;
     this.names = names;
     const pairs = route === 'paths' || route === 'connect';
@@ -47,6 +51,7 @@ export class Result {
 
   /** @param {Line} line */
   take(line) {
+    this.names.learn(line.labels);
     if (line.progress) this.progress = line.progress;
     else if (line.gap) this.gaps.push(line.gap);
     else if (line.dominant) this.dominant.push(line.dominant);
@@ -80,6 +85,7 @@ export class Result {
     const fresh = inner.filter((term) => !this.network.nodes.has(term));
     this.items.push({
       terms, paths: expression ? () => this.#edges(expression) : () => paths,
+      index: this.items.length, cost: line.cost, tests: line.tests ?? [],
       shortest: line.shortest !== false, through: fresh.length > 0 ? fresh : inner,
     });
     for (const path of paths) this.network.addPath(path);
@@ -104,6 +110,7 @@ export class Result {
 
   /** Says how long an item's witness is. @param {Item} item */
   size(item) {
+    if (item.cost !== undefined) return `${count(item.paths().flat().length, 'step')}, cost ${item.cost.toFixed(1)}`;
     return count(item.paths().flat().length, this.route === 'connect' ? 'edge' : 'step');
   }
 }

@@ -1,53 +1,79 @@
 // Runs one question at a time, and keeps the panels in step with its result.
 
+import { About } from './about.js';
 import { Refusal, stream } from './api.js';
 import { showComparison } from './chart.js';
 import { byId, eachFrame, find } from './dom.js';
+import { Explorer } from './explore.js';
 import { Graph } from './graph.js';
 import { List } from './list.js';
 import { Result } from './result.js';
 import { showCaveats, showStatus } from './status.js';
-import { Names } from './terms.js';
 import { clearWitness, showWitness } from './witness.js';
+
+/**
+ * @import { Go } from './explore.js'
+ * @import { Names } from './terms.js'
+ */
 
 /** A local graph can give results until the browser runs out of memory. */
 const mostLines = 200_000;
 
 export class Runner {
-  result = new Result('query', new Names({}));
   #abort = new AbortController();
-  #graph = new Graph((item) => this.#list.choose(item));
+  #graph = new Graph((term) => {
+    const item = this.result.items[this.result.network.nodes.get(term)?.item ?? -1];
+    if (item && !this.result.network.converging) this.#list.choose(item, term);
+    else this.choose(term);
+  });
   /** @type {List} */
-  #list = new List((item) => {
-    showWitness(this.result, item);
+  #list = new List((item, term) => {
+    showWitness(this.result, item, {
+      choose: (node) => this.choose(node), leaveOut: this.result.network.converging ? (node) => this.#explorer.leaveOut(node) : undefined,
+    });
     this.#graph.light(item.paths());
+    if (term) this.choose(term);
   });
   /** What the caveats and the charts last showed. Building them anew would lose a selection or a click. */
   #shown = '';
   #refresh = eachFrame(() => this.#show());
+  #explorer;
+  #about;
 
-  constructor() {
+  /** @param {Names} names @param {Go} go */
+  constructor(names, go) {
+    /** @type {Result} */
+    this.result = new Result('query', names);
+    this.#explorer = new Explorer(names, () => this.result, go);
+    this.#about = new About(names, this.#explorer);
     addEventListener('resize', () => showComparison(this.result));
+  }
+
+  /** Says what is known of a node. @param {string} term */
+  choose(term) {
+    this.#about.show(term);
+    this.#graph.ring(term);
   }
 
   stop() {
     this.#abort.abort();
   }
 
-  /** Drops the run and its result. @param {string} route @param {Names} names */
-  reset(route, names) {
+  /** Drops the run and its result. @param {string} route @param {URLSearchParams} question as the form has it */
+  reset(route, question) {
     this.stop();
-    [this.result, this.#abort, this.#shown] = [new Result(route, names), new AbortController(), ''];
+    [this.result, this.#abort, this.#shown] = [new Result(route, this.result.names, question), new AbortController(), ''];
     clearWitness();
+    this.#about.clear();
     this.#refresh();
   }
 
   /**
-   * @param {string} route @param {URLSearchParams} body @param {Names} names
+   * @param {string} route @param {URLSearchParams} body @param {URLSearchParams} question
    * @returns {Promise<Refusal | undefined>} why the server would not run it
    */
-  async run(route, body, names) {
-    this.reset(route, names);
+  async run(route, body, question) {
+    this.reset(route, question);
     const { result } = this;
     const { signal } = this.#abort;
     result.state = 'running';
@@ -81,11 +107,11 @@ export class Runner {
     const key = [result.state, result.gaps.length, result.trials.length, result.dominant.length].join();
     if (key !== this.#shown) {
       this.#shown = key;
-      showCaveats(result);
+      showCaveats(result, this.#explorer.advice());
       showComparison(result);
     }
-    this.#graph.show(result.network);
+    this.#graph.show(result);
     this.#list.show(result);
-    if (this.#list.chosen < 0) this.#list.choose(0);
+    if (!this.#list.chosen && result.items.length > 0) this.#list.choose(result.items[0]);
   }
 }
