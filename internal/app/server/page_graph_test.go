@@ -70,6 +70,7 @@ func (b *tab) picture() (p picture) {
 		b.Fatal(err)
 	}
 	if p.Broken || p.Overlaps > 0 || p.Nodes == 0 || 2*p.Named < p.Nodes || 2*p.InView < p.Nodes {
+		b.look("unreadable")
 		b.Errorf("%s cannot be read: %+v", b.eval("decodeURIComponent(location.hash)"), p)
 	}
 	return p

@@ -20,9 +20,9 @@ export class Captions {
     this.background = background;
   }
 
-  /** Keeps later texts off a node. @param {Point} point */
-  avoid({ x, y }) {
-    this.#taken.push({ left: x - 3, right: x + 3, y, half: 3 });
+  /** Keeps later texts off a node. @param {Point} point @param {number} radius */
+  avoid({ x, y }, radius) {
+    this.#taken.push({ left: x - radius, right: x + radius, y, half: radius });
   }
 
   /** @param {string} text @param {Omit<Style, 'colour'>} style */
@@ -54,7 +54,7 @@ export class Captions {
       return { text, left, right: left + width, y: spot.y, half: style.size / 2 + 0.5 };
     });
     const free = boxes.find((box) => !this.#taken.some((other) =>
-      Math.abs(other.y - box.y) < other.half + box.half && other.left < box.right + 5 && box.left - 5 < other.right));
+      Math.abs(other.y - box.y) < other.half + box.half - 1 && other.left < box.right + 4 && box.left - 4 < other.right));
     const box = free ?? (needed ? boxes[0] : undefined);
     if (!box) return undefined;
     this.#taken.push(box);

@@ -81,7 +81,7 @@ export class Graph {
     const began = performance.now();
     const { network, names } = this.#result;
     const { scale, x, y } = this.#camera;
-    const rows = Math.max(Math.floor(((height - headroom) * Math.min(scale, 6)) / rowHeight / (network.converging ? 1.5 : 1)), 4);
+    const rows = Math.max(Math.floor(((height - headroom) * Math.min(scale, 6)) / rowHeight / (network.converging ? 1.4 : 1)), 4);
     const key = [network.version, this.#wishes, rows].join();
     if (this.#plan?.key !== key) {
       const lit = new Set(this.#lit.flatMap((step) => [step.from, step.to]).flatMap((term) => network.nodes.get(term) ?? []));

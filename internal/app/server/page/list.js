@@ -165,7 +165,8 @@ export class List {
 function texts({ network, names }, item) {
   const labels = item.terms.map((term) => (term && isLiteral(term) ? valueOf(term) : names.label(term ?? '')));
   if (!network.converging) return labels;
-  return [item.through.length > 0 ? `via ${[...new Set(item.through.map((term) => names.label(term)))].join(', ')}` : labels.join(' → ')];
+  const [through, by] = [item.through, item.by].map((terms) => [...new Set(terms.map((term) => names.label(term)))].join(', '));
+  return [[by && `by ${by}`, through && `via ${through}`].filter(Boolean).join(', ') || labels.join(' → ')];
 }
 
 /** @param {string} text */

@@ -146,6 +146,7 @@ form.element.addEventListener('submit', (event) => {
 form.element.addEventListener('input', ({ target }) => {
   if (target === picker) return;
   picker.value = '';
+  if (target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement) form.clearFault(target.name);
   if (target !== form.element.elements.namedItem('path')) return;
   clearTimeout(typing);
   typing = setTimeout(drawAutomaton, 400);

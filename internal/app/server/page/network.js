@@ -1,6 +1,7 @@
 // The witnesses as one graph.
 
 import { Hosts } from './hosts.js';
+import { hostOf } from './terms.js';
 
 /**
  * @import { Step } from './api.js'
@@ -45,7 +46,7 @@ export class Network {
   /** @param {Step[]} path */
   addPath(path) {
     path.forEach(({ from: start, to: end, predicate, inverse = false, source }, i) => {
-      const [from, to] = [this.node(start, source, i), this.node(end, source, i + 1)];
+      const [from, to] = [this.node(start, source, i), this.node(end, hostOf(source) ? source : start, i + 1)];
       const key = Math.min(from.id, to.id) * 2 ** 26 + Math.max(from.id, to.id);
       if (this.#edges.has(key) || from === to) return;
       const edge = { from, to, predicate, inverse };

@@ -3,6 +3,7 @@
 import { findNodes } from './api.js';
 import { byId, find } from './dom.js';
 import { Suggestions } from './suggest.js';
+import { valueOf } from './terms.js';
 
 /**
  * @import { Match } from './api.js'
@@ -48,12 +49,12 @@ export class NodeField {
     this.relabel();
   }
 
-  /** Shows the node by its label, if it has one. */
+  /** Shows the node by its label, if it has one or is a whole IRI. */
   async relabel() {
     const written = this.value;
     const term = this.#names.expand(written.trim());
     if (term && !this.#names.labels.has(term)) await this.#names.fetch([term]);
-    const label = this.#names.labels.get(term);
+    const label = term.length > 0 && this.#names.short(term) === valueOf(term) ? this.#names.label(term) : this.#names.labels.get(term);
     if (label && written === this.value && (document.activeElement !== this.input || this.#held.written)) this.#hold(label, written);
   }
 

@@ -13,8 +13,14 @@ import { count } from './words.js';
  * @property {number} index its place among the results
  * @property {number | undefined} cost
  * @property {Passed[]} tests
+ * @property {string[]} by where it has no node of its own, the predicates of the steps that no earlier result has
  * @property {string[]} through the nodes along a path that no earlier result has, or else all of them
  */
+
+/** @param {Step} step */
+function keyOf({ from, predicate, inverse, to }) {
+  return [from, predicate, inverse, to].join(' ');
+}
 
 export class Result {
   /** @type {Line[]} The lines that are results, as they came. */
@@ -37,6 +43,8 @@ export class Result {
   trouble = '';
   /** @type {Map<number, Expression>} */
   #expressions = new Map();
+  /** @type {Set<string>} */
+  #steps = new Set();
 
   /** @param {string} route @param {Names} names @param {URLSearchParams} question */
   constructor(route, names, question = new URLSearchParams()) {
@@ -83,10 +91,12 @@ export class Result {
     }
     const inner = this.route === 'paths' ? paths[0].slice(1).map((step) => step.from) : [];
     const fresh = inner.filter((term) => !this.network.nodes.has(term));
+    const steps = this.route === 'paths' ? paths[0].filter((step) => !this.#steps.has(keyOf(step))) : [];
+    for (const step of steps) this.#steps.add(keyOf(step));
     this.items.push({
       terms, paths: expression ? () => this.#edges(expression) : () => paths,
       index: this.items.length, cost: line.cost, tests: line.tests ?? [],
-      shortest: line.shortest !== false, through: fresh.length > 0 ? fresh : inner,
+      shortest: line.shortest !== false, through: fresh.length > 0 ? fresh : inner, by: fresh.length > 0 ? [] : steps.map((step) => step.predicate),
     });
     for (const path of paths) this.network.addPath(path);
     if (line.answer && line.length === 0) this.network.node(line.answer, '');

@@ -123,7 +123,7 @@ export class Names {
 
   /** Returns a link to a term, under its short name. @param {string} term */
   element(term) {
-    const element = link(isIRI(term) ? valueOf(term) : '', this.short(term));
+    const element = link(isIRI(term) ? valueOf(term) : '', this.short(term).replace(/^https?:\/\/([^/]+)\/.+[/#]([^/#]+\/?)$/, '$1/…/$2'));
     element.title = term;
     return element;
   }
