@@ -31,12 +31,7 @@ func (a *Arena) Sorted(places []Place, yield func(key string, number uint32) err
 	}
 	a.sortFrom(items, make([]item, len(items)), 0)
 	for batch := range slices.Chunk(items, lookAhead) {
-		// These loads do not wait for each other, as they would between calls of yield.
-		var touched uint32
-		for _, it := range batch {
-			touched += a.Number(it.place)
-		}
-		runtime.KeepAlive(touched)
+		a.fetch(batch)
 		for _, it := range batch {
 			if err := yield(a.Key(it.place), a.Number(it.place)); err != nil {
 				return err
@@ -44,6 +39,15 @@ func (a *Arena) Sorted(places []Place, yield func(key string, number uint32) err
 		}
 	}
 	return nil
+}
+
+// fetch reads some keys. These loads do not wait for each other, as they would amid other work.
+func (a *Arena) fetch(batch []item) {
+	var touched uint32
+	for _, it := range batch {
+		touched += a.Number(it.place)
+	}
+	runtime.KeepAlive(touched)
 }
 
 // sortFrom sorts keys that agree before depth. IRIs share long prefixes, which
@@ -54,6 +58,9 @@ func (a *Arena) sortFrom(items, spare []item, depth int) {
 		return
 	}
 	for i := range items {
+		if i%lookAhead == 0 {
+			a.fetch(items[i:min(i+lookAhead, len(items))])
+		}
 		rest := a.Key(items[i].place)[depth:]
 		if len(rest) > wordBytes {
 			items[i].word = binary.BigEndian.Uint64([]byte(rest[:8]))&^0xFF | 8

@@ -19,6 +19,9 @@ import (
 // format1 has every section of the first format. Every release must read it.
 const format1 = "testdata/format1.ldw"
 
+// format2 has every section of the second, likewise.
+const format2 = "testdata/format2.ldw"
+
 // steps returns all of a graph's arcs, with the one blank node's label left out.
 func steps(v graph.Whole) (all []string) {
 	name := func(id graph.ID) string {
@@ -55,15 +58,46 @@ func TestFormat1StaysReadable(t *testing.T) {
 	}
 }
 
-// resealed returns format1 with noise laid over one section, and good checksums.
-func resealed(section, at uint8, noise []byte) []byte {
-	names := []string{"terms", "terms.at", "out", "out.at", "in", "in.at", "shape", "gaps", "to", "to.at", "from", "from.at", "sketch"}
-	f := must(blockfile.Open(format1, must(os.ReadFile(format1)), false))
+func TestFormat2StaysReadable(t *testing.T) {
+	g := open(t, format2)
+	v := g.View()
+	if got, want := steps(v), steps(open(t, format1, "testdata/format2.trig").View()); len(got) != 2*24 || !slices.Equal(got, want) {
+		t.Errorf("got %q\nwant %q", got, want)
+	}
+	id := func(name string) graph.ID { return v.ID(rdf.IRI("http://example.org/" + name)) }
+	next := graph.Filter{Out: graph.Set[graph.ID]{Members: []graph.ID{id("next")}}}
+	if c := v.Counts(id("next")); c != (graph.Counts{Triples: 12, Subjects: 12, Objects: 12, Exact: true}) || v.Starts(&next, nil)() != id("a") {
+		t.Errorf("counts = %+v, or the first subject is wrong", c)
+	}
+	if got := v.GraphsOf(nil, graph.Edge{From: id("a"), Arc: graph.Arc{Predicate: id("next"), To: id("b")}}); !slices.Equal(got, []graph.ID{id("g1"), id("g2")}) {
+		t.Errorf("graphs = %v", got)
+	}
+	if w := v.Within(id("g2")); w.Degree(id("a"), false) != 1 || w.Degree(id("c"), false) != 1 || w.Degree(id("b"), false) != 0 {
+		t.Error("the graph g2 has other triples")
+	}
+	if _, err := v.Graphs(); !errors.Is(err, local.ErrGraphsMerged) || g.Prefixes()["ex"] != "http://example.org/" || len(g.Gaps()) != 1 {
+		t.Errorf("error %v, prefixes %v, gaps %v", err, g.Prefixes(), g.Gaps())
+	}
+	if found := must(v.FindNames(t.Context(), "zola emi", 5)); len(found) != 2 || found[0].Node != id("a") || found[1].Node != id("d") {
+		t.Errorf("found %v", found)
+	}
+	checkPaths(t, v, methods[0], id("a"), id("h"), must(sketch.Paths(g, v, methods[0], id("a"), id("h"))))
+}
+
+var sections = strings.Fields(`terms terms.at out out.at in in.at shape gaps to to.at from from.at sketch
+	preds out.by in.by counts quads quads.at named named.at prefixes merged names names.of names.by words.by`)
+
+// resealed returns a sample with noise laid over one section, and good checksums.
+func resealed(sample string, section, at uint8, noise []byte) []byte {
+	f := must(blockfile.Open(sample, must(os.ReadFile(sample)), false))
 	var file bytes.Buffer
 	w := blockfile.NewWriter(&file)
-	for i, name := range names {
+	for i, name := range sections {
+		if f.Section(name) == nil && sample == format1 {
+			continue
+		}
 		data := f.Section(name).Bytes(0, f.Section(name).Size)
-		for j := 0; i == int(section)%len(names) && j < len(noise); j++ {
+		for j := 0; i == int(section)%len(sections) && j < len(noise); j++ {
 			data[(int(at)+j)%len(data)] ^= noise[j]
 		}
 		w.Begin(name)
@@ -77,13 +111,16 @@ func resealed(section, at uint8, noise []byte) []byte {
 // hang or hand out an ID that the graph lacks. It takes its input as a whole file too.
 func FuzzIndex(f *testing.F) {
 	f.Add(uint8(0), uint8(0), must(os.ReadFile(format1)))
-	for section := range uint8(13) {
+	for section := range uint8(len(sections)) {
 		for _, at := range []uint8{0, 1, 8, 24, 70} {
 			f.Add(section, at, []byte{0xFF, 0x93})
 		}
 	}
 	f.Fuzz(func(t *testing.T, section, at uint8, noise []byte) {
-		for _, file := range [][]byte{resealed(section, at, noise), append([]byte(blockfile.Magic), noise[min(len(noise), len(blockfile.Magic)):]...)} {
+		for _, file := range [][]byte{
+			resealed(format1, section, at, noise), resealed(format2, section, at, noise),
+			append([]byte(blockfile.Magic), noise[min(len(noise), len(blockfile.Magic)):]...),
+		} {
 			g, err := local.Open(t.Context(), []string{writeFile(t, string(file))}, local.OpenOptions{})
 			if err == nil {
 				err = readAll(t, g)
@@ -108,8 +145,22 @@ func readAll(t *testing.T, g *local.Graph) error {
 				t.Fatalf("the arc %v is not within the %d terms", arc, v.Len())
 			}
 		}
+		for _, arc := range v.Within(node).Joining(v.Arcs(nil, node, all), node, node, all) {
+			for _, name := range v.GraphsOf(nil, graph.Edge{From: node, Arc: arc}) {
+				v.Term(v.Within(name).Starts(all, nil)())
+			}
+		}
+		v.Counts(node)
+		for next := v.Starts(&graph.Filter{In: graph.Set[graph.ID]{Members: []graph.ID{node}}}, nil); !v.Term(next()).IsZero(); {
+			v.SomeArcs(nil, node, all, 1, 1)
+		}
 		// Damage shows in the view's error.
 		_, _ = sketch.Paths(g, v, methods[node%4], node, graph.ID(v.Len())-node)
 	}
-	return v.Err()
+	g.Index().Graphs()
+	found, err := v.FindNames(t.Context(), "zola e", 5)
+	for _, m := range found {
+		v.Term(m.Name)
+	}
+	return errors.Join(v.Err(), err)
 }
