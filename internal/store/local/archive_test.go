@@ -115,6 +115,7 @@ func TestArchivesThatCannotBeRead(t *testing.T) {
 		"has no files":          zipped(),
 		"found no RDF in":       tarred(member{"a.pdf", "%PDF"}),
 		"g/bad.ttl: ":           zipped(member{"good.nt", "<urn:s> <urn:p> <urn:o> ."}, member{"bad.ttl", "Dear reader"}),
+		"g/cut.json: ":          zipped(member{"good.nt", "<urn:s> <urn:p> <urn:o> ."}, member{"cut.json", `{"@id": "urn:s", "urn:p": [`}),
 		"more than 3 archives":  zipped(deep),
 		"truncated or damaged":  zipped(deep)[:60],
 		"the file is truncated": tarred(member{"a.nt", "<urn:s> <urn:p> <urn:o> ."}, deep)[:1024],

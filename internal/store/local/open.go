@@ -30,7 +30,8 @@ type OpenOptions struct {
 	Memory int64
 	// TempDir is the folder for those; if empty, the system's.
 	TempDir string
-	// Warn, if set, is told of the files in a folder or an archive that were passed over.
+	// Warn, if set, is told of the files in a folder or an archive that were passed
+	// over, and of an empty pipe.
 	Warn func(message string)
 	// Progress, if set, is called now and then, from one goroutine at a time.
 	Progress func(Progress)

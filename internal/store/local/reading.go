@@ -53,7 +53,11 @@ func (r *reading) read(ctx context.Context) (err error) {
 	defer f.Close()
 	// Closing the file ends the parse, and a read that waits on a pipe.
 	defer context.AfterFunc(ctx, func() { _ = f.Close() })()
-	return r.content(ctx, &countingReader{r: f, tell: r.progress})
+	counted := &countingReader{r: f, tell: r.progress}
+	if err = r.content(ctx, counted); err == nil && counted.n == 0 && !r.input.isRegular() && r.options.Warn != nil {
+		r.options.Warn(r.name + " is empty") // as when the command before the pipe has failed
+	}
+	return err
 }
 
 // interruptible returns a reader whose Close ends a Read that waits on r.
@@ -163,7 +167,8 @@ func (r *reading) text(content io.Reader) error {
 		if err == nil && report.Format == "html" {
 			err = fmt.Errorf("%w: an HTML page with no RDFa or JSON-LD in it", syntax.ErrNotRDF)
 		}
-		if errors.Is(err, syntax.ErrNotRDF) || errors.As(err, new(*syntax.Error)) && !errors.Is(err, syntax.ErrContext) && !errors.Is(err, syntax.ErrLimit) {
+		// Any text is tried as Turtle, but broken JSON-LD or RDF/XML is data that was lost.
+		if errors.Is(err, syntax.ErrNotRDF) || errors.As(err, new(*syntax.Error)) && report.Format != "jsonld" && report.Format != "rdfxml" {
 			return noRDFError{err}
 		}
 	}
