@@ -4,9 +4,14 @@
 //
 // # Guarantees
 //
-// Nothing that goes wrong here fails a request: an entry that cannot be read is a
-// miss, and one that cannot be written is a warning. A folder that one release wrote
-// opens in every later one.
+//   - Neither a response nor anything worked out from it is used for longer than its server
+//     allowed, or for longer than an hour if that said nothing. [Options].MaxAge, Offline
+//     and a server that is down are the exceptions, and a run then has a stale note.
+//   - What is marked no-store is never written, nor is a credential or a cookie. What one
+//     credential unlocked is served to no other.
+//   - Nothing that goes wrong here fails a request: an entry that cannot be read is a
+//     miss, and one that cannot be written is a warning.
+//   - A folder that one release wrote opens in every later one.
 package cache
 
 import (

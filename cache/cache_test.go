@@ -12,6 +12,7 @@ import (
 	"github.com/ldwalk/ldwalk/cache"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/source"
@@ -127,6 +128,13 @@ func TestLifetimes(t *testing.T) {
 		{status: 200, header: "Cache-Control: max-age=often"},
 		{status: 200, header: "Cache-Control: no-cache, max-age=60"},
 		{status: 200, header: "Cache-Control: no-store, max-age=60"},
+		{status: 200, header: "Cache-Control: private=set-cookie,no-store"},
+		{status: 200, header: `Cache-Control: private="a, no-store", max-age="60"`, want: minute},
+		{status: 200, header: `Cache-Control: private="a, no-store`},
+		{status: 200, header: "Cache-Control: max-age=60; no-store"},
+		{status: 200, header: "Cache-Control: max-age=600, max-age=60", want: minute},
+		{status: 200, header: "Cache-Control: must-revalidate"},
+		{status: 200, header: "Pragma: no-cache"},
 		{status: 200, header: "Vary: Accept, *"},
 		{status: 200, header: "Vary: Accept, Accept-Encoding", want: hour},
 		{status: 200, header: "Cache-Control: max-age=999999", url: "http://a.example/robots.txt", want: 24 * hour},
@@ -329,5 +337,38 @@ func TestMemoValuesAge(t *testing.T) {
 		if value, ok := r.Recall("key"); ok != c.want || ok && string(value) != "value" {
 			t.Errorf("%+v: recalled %q, %v", c, value, ok)
 		}
+	}
+}
+
+func TestAValueLivesAsItsResponseWould(t *testing.T) {
+	for _, c := range []struct {
+		cacheControl string
+		maxAge       time.Duration
+		want         string // two minutes later
+	}{
+		{"max-age=600", 0, "fresh"},
+		{"max-age=60", 0, "gone"},
+		{"max-age=60", time.Hour, "stale"},
+		{"max-age=60, must-revalidate", time.Hour, "gone"},
+		{"no-cache", time.Hour, "gone"},
+		{"no-store", time.Hour, "gone"},
+	} {
+		r := newRig(t, cache.Settings{MaxAge: c.maxAge})
+		r.Remember("key", []byte("earlier"))
+		r.Remember("key", []byte("value"), c.cacheControl)
+		r.now = r.now.Add(2 * time.Minute)
+		if _, ok := r.Recall("key"); ok != (c.want != "gone") || (r.Staleness("key") != "") != (c.want == "stale") {
+			t.Errorf("%+v: recalled %v, %q", c, ok, r.Staleness("key"))
+		}
+	}
+}
+
+func TestTheFirstReleasesDocumentsAreFoundUnderTodaysAccept(t *testing.T) {
+	const released = "text/turtle, application/n-triples;q=0.9, application/rdf+xml;q=0.8, application/trig;q=0.7, application/n-quads;q=0.7, " +
+		"application/ld+json;q=0.6, text/n3;q=0.5, application/xhtml+xml;q=0.2, text/html;q=0.2, */*;q=0.1"
+	r := newRig(t, cache.Settings{})
+	r.fetches(document, client.Request{Header: http.Header{"Accept": {released}}})
+	if _, fetched := r.fetches(document, client.Request{Header: http.Header{"Accept": {syntax.Accept}}}); fetched {
+		t.Error("a miss")
 	}
 }

@@ -28,7 +28,7 @@ type settings struct {
 	Now       func() time.Time
 }
 
-// Recall implements [client.Values].
+// Recall implements [client.Memo].
 func (c *layer) Recall(key string) (value []byte, stale string, ok bool) {
 	e := c.load(memoName(key))
 	if e == nil {
@@ -47,7 +47,7 @@ func (c *layer) Recall(key string) (value []byte, stale string, ok bool) {
 	return e.body, stale, true
 }
 
-// Remember implements [client.Values].
+// Remember implements [client.Memo].
 func (c *layer) Remember(key string, value []byte, f client.Freshness) {
 	if c.options.Offline || f == (client.Freshness{}) {
 		return
@@ -195,7 +195,7 @@ func down(reason source.Reason) bool {
 }
 
 func (c *layer) hit(req *client.Request, e *entry) (*client.Response, error) {
-	if err := client.CheckSize(req, int64(len(e.body)), c.options.MaxBody); err != nil {
+	if err := client.CheckSize(req, e.response(), c.options.MaxBody); err != nil {
 		return nil, err
 	}
 	req.Account.Ledger.CacheHits.Add(1)

@@ -3,10 +3,17 @@
 //
 // # Guarantees
 //
-// A Client keeps to its pace and to robots.txt, waits out Retry-After for the whole
-// host, and retries what may pass. It reaches a loopback or private address only at
-// an origin that the program named, and sends secret headers only to their own origin.
-// With Replay it opens no connection.
+//   - It keeps to its pace and to robots.txt (RFC 9309), retries what may pass, and waits
+//     out Retry-After for the whole host.
+//   - Every attempt is counted against the budget of the run that made it.
+//   - It reaches a loopback or private address only at an origin that the program named.
+//     [Options].Transport says what is left of that under a transport of your own.
+//   - The headers in [Options], and a password or key in the URL of an endpoint or a mirror,
+//     go to their own origin alone, and into no cache, recording or error.
+//   - No body is longer than MaxDocument, and one that breaks off is a failure.
+//   - A replay opens no connection, and gives a recorded run its recorded answers, even if
+//     a limit or a budget had stopped it.
+//   - An earlier recording stays until there is something to put in its place.
 package fetch
 
 import (
@@ -83,7 +90,8 @@ func (c *Client) Close() (err error) {
 // as 503 that outlasts the retries.
 //
 // The URL that the program asked for counts as named. One that a redirect led to does
-// not, so it cannot be another private address.
+// not, so it cannot be another private address. A recording keeps the request's own
+// headers but for Authorization and Cookie, so put other secrets in [Options].Headers.
 func (c *Client) RoundTrip(r *http.Request) (*http.Response, error) {
 	req, err := requestFor(r)
 	if err != nil {
@@ -125,7 +133,9 @@ func requestFor(r *http.Request) (req client.Request, err error) {
 		err = fmt.Errorf("a fetch.Client sends GET and POST, not %s", r.Method)
 	}
 	if err == nil {
-		req.Header = r.Header.Clone()
+		if req.Header = r.Header.Clone(); r.Response != nil {
+			req.Header.Del("Referer") // http.Client's own, by which the cache would tell one chain from another
+		}
 		req.URL, err = weburl.ParseURL(r.URL.String())
 	}
 	return req, err

@@ -62,7 +62,7 @@ type Options struct {
 	// Replay names a WARC file to answer from. No connection is opened, and a miss is a failure.
 	Replay string
 	// Resume names a recording that answers what it can, and to which the rest is added.
-	// It is made if it is missing.
+	// It is made if it is missing. What failed for a passing reason is tried again.
 	Resume string
 
 	// Warn, if set, is told of trouble that harms no result. It may be called from any goroutine.

@@ -160,6 +160,6 @@ func (e *Engine) contestant(relay *client.Comparison) (*Engine, error) {
 }
 
 // writeOnly keeps what a trial learns for the cache and the recording, and from other trials.
-type writeOnly struct{ client.Values }
+type writeOnly struct{ client.Memo }
 
 func (writeOnly) Recall(string) ([]byte, string, bool) { return nil, "", false }

@@ -1,7 +1,9 @@
 package traverse
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 
 	"github.com/ldwalk/ldwalk/cache"
@@ -50,4 +52,16 @@ func (e *Engine) warn(message string) {
 	if e.options.Warn != nil {
 		e.options.Warn(message)
 	}
+}
+
+// Fixture returns o set to replay a file or, if that does not exist, to record it. So a
+// test fetches once, and needs no network after that. Delete the file to record it anew.
+//
+//	engine, err := traverse.New(traverse.Options{}.Fixture("testdata/run.warc.gz"))
+func (o Options) Fixture(path string) Options {
+	o.Record, o.Replay = "", path
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		o.Record, o.Replay = path, ""
+	}
+	return o
 }

@@ -169,9 +169,11 @@ func (s *server) routes() http.Handler {
 	guarded("/api/connect", s.limited(s.question(s.named(s.connect, "from", "to", "avoid"))))
 	guarded("/api/find", s.limited(s.question(s.find)))
 	guarded("/api/describe", s.limited(s.question(s.describeNode)))
+	guarded("/api/labels", s.limited(s.question(s.labels)))
 	guarded("/api/compare", s.limited(s.timed(s.question(s.compare))))
 	guarded("/api/explain", s.limited(s.question(s.explain)))
 	guarded("/api/info", readOnly(s.info))
+	guarded("/page/seeds.json", s.limited(readOnly(s.seeds)))
 	guarded("/", page)
 	for path, h := range s.Routes {
 		guarded(path, s.limited(s.timed(plain(h))))

@@ -17,10 +17,20 @@ var (
 // Keys returns the parameters in the query of an endpoint's URL that seem to be secrets,
 // by their names or by long values with digits in them. Each is NAME=VALUE, as it is sent.
 func Keys(url string) (pairs []string) {
+	for _, pair := range Parameters(url) {
+		if isKey(pair) {
+			pairs = append(pairs, pair)
+		}
+	}
+	return pairs
+}
+
+// Parameters returns all in a URL's query that have a value, in the form of [Keys].
+func Parameters(url string) (pairs []string) {
 	url, _, _ = strings.Cut(url, "#")
 	_, query, _ := strings.Cut(url, "?")
 	for pair := range strings.SplitSeq(encode(query), "&") {
-		if isKey(pair) {
+		if _, value, _ := strings.Cut(pair, "="); value != "" {
 			pairs = append(pairs, pair)
 		}
 	}

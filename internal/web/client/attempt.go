@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
+
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // outgoing builds what goes on the wire. This is the only place that adds secrets,
@@ -172,7 +174,11 @@ func (t *transport) finish(raw *http.Response, err error) outcome {
 		resp.Private = privateHost(t.req.URL.Hostname())
 	}
 	if err := readBody(resp, raw, t.req, config.MaxBody); err != nil {
-		return f.failure(t.req, config.Timeout, err)
+		result := f.failure(t.req, config.Timeout, err)
+		if why := AsError(result.err); why != nil && why.Reason == source.TooLarge {
+			result.err = TooLarge(t.req, resp, config.MaxBody)
+		}
+		return result
 	}
 	if resp.Status >= http.StatusBadRequest {
 		resp.Body = t.req.session.withoutSecrets(t.req.origin, resp.Body)

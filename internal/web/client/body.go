@@ -59,7 +59,7 @@ func readBody(resp *Response, raw *http.Response, req *Request, limit int64) err
 		return body.fault
 	}
 	resp.Body, err = readAll(body, raw.ContentLength, req.Account.Ledger)
-	resp.Unframed = raw.ContentLength < 0 && raw.ProtoMajor == 1 && len(raw.TransferEncoding) == 0
+	resp.Unframed = raw.ContentLength < 0 && raw.ProtoMajor == 1 && raw.Close && len(raw.TransferEncoding) == 0
 	if err == nil && resp.Unframed && len(resp.Body) == 0 && !req.API {
 		// This is what a server that dies after its headers looks like.
 		return classify(errNoBody)

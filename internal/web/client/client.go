@@ -37,7 +37,7 @@ type Config struct {
 	IgnoreRobots bool
 
 	Outer, Cache Layer         // see the package comment; either may be nil
-	Memo         Values        // may be nil
+	Memo         Memo          // may be nil
 	MaxAge       time.Duration // the cache's, for [Session.Fresh]
 	// Recording, if set, is where runs keep their schedules. Hold is that of a recorder.
 	Recording *lookup.Recording

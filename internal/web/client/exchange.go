@@ -41,8 +41,8 @@ type Request struct {
 	// Final, if set, says which failing statuses the caller deals with itself, so
 	// that they come back as responses, without retries.
 	Final func(status int) bool
-	// Divisible says that the caller can ask for less at once, so that a timeout
-	// or a body that breaks off comes back without retries.
+	// Divisible says that the caller can ask for less at once, so that a timeout, a body that
+	// breaks off, and a 429 or 503 with no Retry-After come back without retries.
 	Divisible bool
 	// Stream, if set, reads the body of a 2xx response as it arrives, once for
 	// each attempt, and Response.Body stays empty. Such a request is neither
@@ -111,7 +111,8 @@ type Error struct {
 	Reason source.Reason
 	URL    string
 	Detail string
-	// Response is the last one received, if a status is the reason.
+	// Response is the last one received, if a status is the reason. For a document that is
+	// too large it has no body.
 	Response *Response
 }
 

@@ -3,15 +3,13 @@ package client
 import (
 	"time"
 
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
-	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/source"
 )
 
-// Values keeps what was learnt through requests but is no HTTP response: which
+// Memo keeps what was learnt through requests but is no HTTP response: which
 // document an IRI led to, or an endpoint's answer about one node. The cache and
 // recordings implement it. It is safe for concurrent use.
-type Values interface {
+type Memo interface {
 	// Recall returns the value for key, if there is one that may still be used. If it
 	// is past its lifetime, stale says from when it is, and why it is used.
 	Recall(key string) (value []byte, stale string, ok bool)
@@ -41,18 +39,3 @@ func (s *Session) Remember(key string, value []byte, f Freshness) {
 
 // Fresh reports whether what an earlier run learnt from responses with the freshness f may be used.
 func (s *Session) Fresh(f Freshness) bool { return f.Usable(time.Now(), s.client.config.MaxAge) }
-
-// Memo is Session.Recall and Session.Remember for callers that give no freshness yet.
-type Memo interface {
-	Recall(key string) (value []byte, ok bool)
-	Remember(key string, value []byte)
-}
-
-// Memo returns the client's values as a Memo.
-func (c *Client) Memo() Memo { return oldMemo{c.Open(lookup.NewAccount(&ledger.Ledger{}, 1))} }
-
-type oldMemo struct{ *Session }
-
-func (m oldMemo) Remember(key string, value []byte) {
-	m.Session.Remember(key, value, (&Response{Born: time.Now()}).Freshness())
-}

@@ -101,7 +101,12 @@ func (a *attempts) judge(result outcome) {
 		a.host.answered(scheme)
 	default:
 		a.resp, a.err, a.again = nil, StatusError(a.req.URL, resp), true
-		a.host.failed(scheme, deadStatuses)
+		// QLever says with 429 that a query took too long, and RDF4J with 503.
+		if a.req.Divisible && throttles(resp) && resp.Header.Get("Retry-After") == "" {
+			a.again = false
+		} else {
+			a.host.failed(scheme, deadStatuses)
+		}
 		if !throttles(resp) {
 			break
 		}

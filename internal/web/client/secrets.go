@@ -2,6 +2,7 @@ package client
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"maps"
@@ -75,34 +76,53 @@ func digest(secret http.Header) string {
 // Keys are the secrets in the queries of the URLs that the user gave for endpoints and
 // mirrors, each as NAME=VALUE. They go on the wire, and into nothing that is shown or
 // stored. The zero Keys, and a nil one, hold none. It is safe for concurrent use.
-type Keys struct{ pairs atomic.Pointer[[]string] }
+type Keys struct {
+	pairs      pairList
+	parameters pairList // all of those queries, which a stranger is not shown either
+}
 
 // Add takes in the keys of a URL.
 func (k *Keys) Add(url string) {
-	for added := weburl.Keys(url); len(added) > 0; {
-		old := k.pairs.Load()
-		all := slices.Concat(added, k.all())
-		slices.SortFunc(all, func(a, b string) int { return len(b) - len(a) }) // one may start with another
-		if k.pairs.CompareAndSwap(old, &all) {
+	k.pairs.add(weburl.Keys(url))
+	k.parameters.add(weburl.Parameters(url))
+}
+
+func (k *Keys) all() []string {
+	if k == nil {
+		return nil
+	}
+	return k.pairs.load()
+}
+
+// pairList has the longest first, since one may start with another.
+type pairList struct{ atomic.Pointer[[]string] }
+
+func (l *pairList) load() []string {
+	if list := l.Load(); list != nil {
+		return *list
+	}
+	return nil
+}
+
+func (l *pairList) add(pairs []string) {
+	for len(pairs) > 0 {
+		old, all := l.Load(), slices.Concat(pairs, l.load())
+		slices.SortFunc(all, func(a, b string) int { return cmp.Or(len(b)-len(a), strings.Compare(a, b)) })
+		if all = slices.Compact(all); l.CompareAndSwap(old, &all) {
 			return
 		}
 	}
 }
 
-func (k *Keys) all() []string {
-	if k == nil || k.pairs.Load() == nil {
-		return nil
-	}
-	return *k.pairs.Load()
-}
-
-// Mask returns text with the value of each key replaced.
-func (k *Keys) Mask(text string) string {
-	for _, pair := range k.all() {
+func mask(text string, pairs []string) string {
+	for _, pair := range pairs {
 		text = strings.ReplaceAll(text, pair, weburl.MaskKey(pair))
 	}
 	return text
 }
+
+// Mask returns text with the value of each key replaced.
+func (k *Keys) Mask(text string) string { return mask(text, k.all()) }
 
 // Unmask undoes Mask in the response to a request, for the keys that are in its URL.
 func (k *Keys) Unmask(text, url string) string {
@@ -123,14 +143,21 @@ func (s *Session) Public(url string) string {
 	return weburl.MaskKeys(weburl.Redact(url))
 }
 
+// hidden returns the parameters that the run must not show.
+func (s *Session) hidden() []string {
+	if s.account.Untrusted {
+		return s.client.config.Keys.parameters.load()
+	}
+	return s.client.config.Keys.all()
+}
+
 // masked returns a failure without keys. It leaves err alone, which runs may share.
 func (s *Session) masked(err error) error {
-	keys := s.client.config.Keys
-	why := AsError(err)
-	if why == nil || keys.all() == nil {
+	why, hidden := AsError(err), s.hidden()
+	if why == nil || hidden == nil {
 		return err
 	}
-	return &Error{Reason: why.Reason, URL: keys.Mask(why.URL), Detail: keys.Mask(why.Detail), Response: why.Response}
+	return &Error{Reason: why.Reason, URL: mask(why.URL, hidden), Detail: mask(why.Detail, hidden), Response: why.Response}
 }
 
 // shortestSecret keeps a value such as "1" from being struck out of every message.
@@ -140,8 +167,10 @@ const shortestSecret = 6
 // and is quoted in turn by a gap.
 func (s *Session) withoutSecrets(origin string, page []byte) []byte {
 	var secrets []string
+	if hidden := s.hidden(); hidden != nil {
+		page = []byte(mask(string(page), hidden))
+	}
 	for _, pair := range s.client.config.Keys.all() {
-		page = bytes.ReplaceAll(page, []byte(pair), []byte(weburl.MaskKey(pair)))
 		_, value, _ := strings.Cut(pair, "=")
 		plain, _ := url.QueryUnescape(value)
 		secrets = append(secrets, value, plain)

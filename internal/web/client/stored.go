@@ -10,17 +10,27 @@ import (
 
 // Store is a cache as a client uses it.
 type Store interface {
-	Values
+	Memo
 	// Layer is a [Layer].
 	Layer(next Exchanger) Exchanger
 }
 
-// CheckSize returns the failure that fetching a body of this size would meet, if any.
-func CheckSize(req *Request, size, limit int64) error {
-	if limit <= 0 || size <= limit || req.Prefix > 0 {
+// CheckSize returns the failure that fetching a stored response would meet, if any.
+func CheckSize(req *Request, resp *Response, limit int64) error {
+	if limit <= 0 || int64(len(resp.Body)) <= limit || req.Prefix > 0 {
 		return nil
 	}
-	return &Error{Reason: source.TooLarge, URL: req.URL.String(), Detail: tooLarge(limit).Error()}
+	return TooLarge(req, resp, limit)
+}
+
+// TooLarge returns the failure for a body past the limit. It keeps the header of a
+// document, which may say where that is described. resp may be nil.
+func TooLarge(req *Request, resp *Response, limit int64) *Error {
+	e := &Error{Reason: source.TooLarge, URL: req.URL.String(), Detail: tooLarge(limit).Error()}
+	if resp != nil && req.Stream == nil {
+		e.Response = &Response{Status: resp.Status, Header: resp.Header, Born: resp.Born, Private: resp.Private}
+	}
+	return e
 }
 
 // StaleStatus is the Cache-Status (RFC 9211) of a stale copy.

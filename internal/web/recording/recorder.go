@@ -22,6 +22,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/version"
 	"github.com/ldwalk/ldwalk/internal/web/client"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const (
@@ -35,7 +36,7 @@ const (
 type Recorder struct {
 	path    string
 	agent   string
-	memo    client.Values // may be nil
+	memo    client.Memo // may be nil
 	keys    *client.Keys
 	earlier *Replay // what the file held, if it is resumed
 	warn    func(string)
@@ -177,7 +178,7 @@ func (r *Recorder) write(records ...record) {
 	}
 }
 
-// Recall implements [client.Values].
+// Recall implements [client.Memo].
 func (r *Recorder) Recall(key string) (value []byte, stale string, ok bool) {
 	if r.earlier != nil {
 		if value, stale, ok = r.earlier.Recall(key); ok {
@@ -195,7 +196,7 @@ func (r *Recorder) Recall(key string) (value []byte, stale string, ok bool) {
 	return value, stale, ok
 }
 
-// Remember implements [client.Values].
+// Remember implements [client.Memo].
 func (r *Recorder) Remember(key string, value []byte, f client.Freshness) {
 	if r.memo != nil {
 		r.memo.Remember(key, value, f)
@@ -269,7 +270,7 @@ func (r *Recorder) Layer(next client.Exchanger) client.Exchanger {
 		case why != nil && why.Response == nil && stream.resp != nil:
 			r.exchange(req, stream.response(), true, why)
 		case why != nil:
-			r.exchange(req, why.Response, false, why)
+			r.exchange(req, why.Response, why.Reason == source.TooLarge, why)
 		}
 		return resp, err
 	})
@@ -304,7 +305,7 @@ func (r *Recorder) exchange(req *client.Request, resp *client.Response, truncate
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.books[req.Account.Ledger] = true
-	r.private = r.private || req.Credential != "" || keyed
+	r.private = r.private || keyed || req.Credential+req.Header.Get("Authorization")+req.Header.Get("Cookie") != ""
 	r.write(records...)
 }
 

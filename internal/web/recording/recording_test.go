@@ -47,7 +47,7 @@ func session(t testing.TB, config client.Config) *client.Session {
 }
 
 // record writes what use does through a client of web, and returns the file's name.
-func record(t testing.TB, name string, web *testweb.Web, use func(*client.Session, client.Values)) string {
+func record(t testing.TB, name string, web *testweb.Web, use func(*client.Session, client.Memo)) string {
 	path, config := filepath.Join(t.TempDir(), name), client.Config{Mirrors: web.Mirrors(), Retries: 1, IgnoreRobots: true}
 	recorder := must(recording.Create(path, config, func(message string) { t.Error(message) }))(t)
 	config.Outer = recorder.Layer
@@ -120,7 +120,7 @@ func TestAReplayDoesToAStreamWhatTheServerDid(t *testing.T) {
 		{"refused", "", 99, false, "400 rows for|"},
 		{"broken", "", 99, false, "server-error 500 broken|"},
 	}
-	ask := func(s *client.Session, _ client.Values) {
+	ask := func(s *client.Session, _ client.Memo) {
 		for _, c := range cases {
 			var seen []byte
 			req := client.Request{API: true, Stream: func(_ *client.Response, body io.Reader) (err error) {
@@ -164,7 +164,7 @@ func TestACutOrDamagedFileReplaysItsSoundPart(t *testing.T) {
 	web.Handle("http://a.example/*", func(rw http.ResponseWriter, r *http.Request) { fmt.Fprint(rw, "the body of ", r.URL.Path) })
 	const documents = 3
 	for _, name := range []string{"run.warc.gz", "run.warc"} {
-		path := record(t, name, web, func(s *client.Session, _ client.Values) {
+		path := record(t, name, web, func(s *client.Session, _ client.Memo) {
 			for i := range documents {
 				outcome(s, strconv.Itoa(i), client.Request{})
 			}
@@ -251,7 +251,7 @@ func TestOtherProgramsRecords(t *testing.T) {
 		s, p := replay(t, write(t, content), 1000)
 		for path, want := range map[string]string{
 			"gzip": "200 plain", "chunked": "200 abc", "two": "200 second", "continued": "200 at last", "retried": "200 good",
-			"short": "truncated", "marked": "truncated", "junk": "truncated", "bomb": "too-large", "large": "too-large",
+			"short": "truncated", "marked": "truncated", "junk": "truncated", "bomb": "too-large 200", "large": "too-large",
 			"resource": "200 bare", "revisit": "not-recorded", "head": "not-recorded", "post": "not-recorded", "caf%C3%A9": "200 encoded",
 		} {
 			if got := outcome(s, path, client.Request{Header: http.Header{"Accept": {"text/turtle"}}}); got != want {
@@ -306,7 +306,7 @@ func TestValuesReplayAndOnlyAnswersJoinTheGraph(t *testing.T) {
 		"fills batch": strings.Repeat("x", 100_000),
 		"empty":       "",
 	}
-	path := record(t, "run.warc.gz", web, func(s *client.Session, memo client.Values) {
+	path := record(t, "run.warc.gz", web, func(s *client.Session, memo client.Memo) {
 		outcome(s, "fragment?subject=s", client.Request{API: true})
 		for key, value := range values {
 			memo.Remember(key, []byte("replaced"), client.Freshness{})

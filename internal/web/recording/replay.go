@@ -79,7 +79,7 @@ func (p *Replay) AddMirrors(given map[string]string) {
 // Close removes the temporary file.
 func (p *Replay) Close() error { return p.spool.Close() }
 
-// Recall implements [client.Values].
+// Recall implements [client.Memo].
 func (p *Replay) Recall(key string) (value []byte, stale string, ok bool) {
 	if value, ok = p.value(publicKey(p.Keys, key)); !ok {
 		key = publicKey(nil, key) // the first release did not mask keys
@@ -108,7 +108,7 @@ func (p *Replay) Schedules() *lookup.Recording {
 	}}
 }
 
-// Remember implements [client.Values]. A replay learns nothing, so that each run of it is like the first.
+// Remember implements [client.Memo]. A replay learns nothing, so that each run of it is like the first.
 func (*Replay) Remember(string, []byte, client.Freshness) {}
 
 func (p *Replay) read(where span) ([]byte, error) {
@@ -155,7 +155,7 @@ func (p *Replay) exchange(ctx context.Context, req *client.Request) (*client.Res
 		}
 		return nil, &client.Error{Reason: source.NotRecorded, URL: req.URL.String(), Detail: "not in the recording"}
 	case x.oversize:
-		return nil, client.CheckSize(req, math.MaxInt64, p.maxBody)
+		return nil, client.TooLarge(req, nil, p.maxBody)
 	}
 	var resp *client.Response
 	var err error
@@ -193,10 +193,10 @@ func (p *Replay) respond(req *client.Request, x *exchange) (*client.Response, er
 			}
 		}
 	}
-	if resp.Status/100 != 2 {
-		return resp, nil // the status is the answer, whatever became of the body
+	if resp.Status/100 != 2 || x.failure != nil && req.Stream == nil {
+		return resp, nil // the status or the failure is the answer, whatever became of the body
 	}
-	if err := client.CheckSize(req, int64(len(resp.Body)), p.maxBody); err != nil {
+	if err := client.CheckSize(req, resp, p.maxBody); err != nil {
 		return nil, err
 	}
 	if x.truncated && fault == nil {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/web/client"
@@ -59,11 +59,10 @@ func (w *writer) continueAfter(ctx context.Context, path string, maxBody int64) 
 func (p *Replay) stands(req *client.Request) bool {
 	x := p.find(req)
 	switch {
-	case x == nil:
+	case x == nil, x.accept != req.Header.Get("Accept") && (!x.succeeded() || firstType(x.accept) != firstType(req.Header.Get("Accept"))):
 		return false
 	case x.failure != nil:
-		tooLarge := client.AsError(client.CheckSize(req, math.MaxInt64, p.maxBody))
-		return x.failure.Reason == source.NotRDF || tooLarge != nil && x.failure.Detail == tooLarge.Detail
+		return x.failure.Reason == source.NotRDF || x.failure.Detail == client.TooLarge(req, nil, p.maxBody).Detail
 	case x.oversize:
 		return true
 	case x.truncated, req.URL.Path == "/robots.txt" && time.Since(x.date) > client.RobotsLifetime:
@@ -74,6 +73,12 @@ func (p *Replay) stands(req *client.Request) bool {
 		return req.Credential == ""
 	}
 	return x.succeeded() || x.status/100 == 4 && x.status != http.StatusProxyAuthRequired && !client.Transient(&client.Response{Status: x.status})
+}
+
+// firstType is what an Accept has in common with that of another release.
+func firstType(accept string) string {
+	first, _, _ := strings.Cut(accept, ",")
+	return first
 }
 
 // leadsOn reports whether a recorded redirect is still of use. It is not if the run

@@ -20,6 +20,7 @@ func TestAllows(t *testing.T) {
 		{"User-agent: *\nDisallow: /*.gif$\nDisallow: /*?*x=", "/a.gifs /a.gif?y /x=", "/a.gif /b/c.gif.gif /p?y&x=1"},
 		{"User-agent: *\nDisallow: /$", "/a", "/"},
 		{"User-agent: *\nDisallow: /ツ\nDisallow: /%62az\nDisallow: /a%2fb\nDisallow: /s-%2A", "/a/b /s-x", "/%E3%83%84 /%e3%83%84 /baz /a%2Fb /s-*"},
+		{"User-agent: *\nDisallow: /r?u=https://x\nDisallow: /s?u=a%3Ab%2F\nDisallow: /w/Special:\nDisallow: /*%2F", "/r?u=https://y /a/b", "/r?u=https%3A%2F%2Fx /r?u=https://x /s?u=a:b/ /w/Special%3aSearch /t?u=%2f"},
 		// The shape of Wikidata's: the data URL is allowed, but not the redirect before it.
 		{"User-agent: *\nDisallow: /wiki/Special:\nAllow: /wiki/Special:EntityData/*.", "/wiki/Special:EntityData/Q1.ttl", "/wiki/Special:EntityData/Q1"},
 		{"User-agent: *\nDisallow: /" + strings.Repeat("*a", 200) + "b", "/" + strings.Repeat("a", 2000), ""},
