@@ -209,7 +209,7 @@ func (e *evaluation) enterGraph(s *plan.Stage) opener {
 			}
 			r := e.cloned(in)
 			r.values[s.Slot] = e.byName[key]
-			return only(r)
+			return e.only(r)
 		}
 		switch {
 		case e.byName[key] != graph.None, e.plan.Query.HasDataset(), e.view.Kind(key.name) != rdf.KindIRI && e.base.whole == nil:
@@ -288,7 +288,7 @@ func (e *evaluation) listGraphs(s *plan.Stage) opener {
 	return func(in row, d *demand) stream {
 		switch {
 		case in.values[s.Slot] != graph.None:
-			return only(in)
+			return e.only(in)
 		case !s.Anchored || e.plan.Query.HasDataset():
 			return all(in)
 		case from.in(in) == graph.None:

@@ -244,8 +244,12 @@ func (o *sorting) add(r row) {
 	if o.full && o.compare(o.keys, o.rows[o.keep-1].keys) >= 0 {
 		return
 	}
-	r, size := kept(r)
-	bytes += 2*size + 64 // the list grows by doubling, and is copied at the end
+	var size int64
+	r.values = slices.Clone(r.values)
+	if r.trail, size = e.keep(r.trail); o.keep > 0 {
+		r.trail = copyOf(r.trail, r.trail.legs()) // its neighbours in the slab may be dropped later
+	}
+	bytes += size + 200 + 4*int64(len(r.values)) // the list grows by doubling, and is copied at the end
 	o.charge(bytes)
 	if o.rows = append(o.rows, sorted{r, slices.Clone(o.keys), bytes}); o.keep > 0 && len(o.rows) >= 2*o.keep {
 		o.sort()

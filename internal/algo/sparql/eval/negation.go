@@ -91,7 +91,7 @@ func (e *evaluation) exists(s *plan.Stage) opener {
 		body := open(row{values: in.values, trail: in.trail}, &demand{wanted: 1})
 		return e.firstMatch(body, exploring, func(row) bool { return true }, func(match *row, ending status) stream {
 			out := &listed{end: ending}
-			if out.rows = out.one[:0]; match != nil { // its trail is the witness that it exists
+			if match != nil { // its trail is the witness that it exists
 				out.rows, out.end = append(out.rows, verdict(row{trail: match.trail, doubts: in.doubts | match.doubts}, yes)), whole
 			}
 			if exploring {
@@ -126,11 +126,11 @@ func (e *evaluation) minus(s *plan.Stage) opener {
 					in.doubts |= tentative
 				}
 				if record.note(exploring || match == nil && ending == whole) {
-					return only(in)
+					return e.only(in)
 				}
 				return end(ending)
 			})
 		}
-		return only(in)
+		return e.only(in)
 	}
 }

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 	"unsafe"
@@ -73,19 +74,28 @@ func (e *evaluation) narrowed(r row, slots []int) row {
 	return r
 }
 
-// kept returns a copy of r to hold on to, and its size. The original would keep whole slabs alive.
-func kept(r row) (_ row, bytes int64) {
-	r.values, bytes = slices.Clone(r.values), int64(unsafe.Sizeof(r))+4*int64(len(r.values))
-	n := 0
-	for t := r.trail; t != nil; t = t.previous {
-		n++
+// keep returns a trail to hold on to, and the bytes that doing so keeps alive. Where most
+// of what the slabs have given out since the last call is garbage, that is a copy.
+func (e *evaluation) keep(t *trail) (_ *trail, bytes int64) {
+	const legSize = int64(unsafe.Sizeof(trail{}) + unsafe.Sizeof(astar.Answer{}))
+	made, n := e.trails.taken-e.lastKept, t.legs()
+	e.lastKept = e.trails.taken
+	if made <= 2*n {
+		return t, legSize * int64(made)
 	}
+	return copyOf(t, n), legSize * int64(n)
+}
+
+// copyOf returns a trail of n legs in memory of its own.
+func copyOf(t *trail, n int) *trail {
 	legs := make([]trail, n)
-	for i, link := 0, &r.trail; i < n; i++ {
-		legs[i] = **link
+	for i, link := 0, &t; i < n; i++ {
+		if legs[i] = **link; legs[i].answer != nil {
+			legs[i].answer = new(*legs[i].answer)
+		}
 		*link, link = &legs[i], &legs[i].previous
 	}
-	return r, bytes + int64(n)*int64(unsafe.Sizeof(trail{}))
+	return t
 }
 
 // table maps the values of some slots to a V. Up to two make a key that needs no allocation.
@@ -142,23 +152,33 @@ func (t *table[V]) put(values []graph.ID, v V) (bytes int64) {
 type trail struct {
 	previous *trail
 	route    *plan.Route
-	answer   astar.Answer
-	edge     graph.Edge // none if From is graph.None
-	unproven bool       // not known to be shortest
+	answer   *astar.Answer // nil for none
+	edge     graph.Edge    // none if From is graph.None
+	unproven bool          // not known to be shortest
 }
 
-func (t *trail) length() int {
-	if t.edge.From != graph.None {
-		return 1 + t.answer.Length
+func (t *trail) legs() (n int) {
+	for ; t != nil; t = t.previous {
+		n++
 	}
-	return t.answer.Length
+	return n
+}
+
+func (t *trail) length() (n int) {
+	if t.answer != nil {
+		n = t.answer.Length
+	}
+	if t.edge.From != graph.None {
+		n++
+	}
+	return n
 }
 
 func (t *trail) path() (edges []graph.Edge) {
 	if t.edge.From != graph.None {
 		edges = []graph.Edge{t.edge}
 	}
-	if t.answer.Length > 0 {
+	if t.answer != nil {
 		edges = append(edges, t.answer.Path()...)
 	}
 	return edges
@@ -167,10 +187,7 @@ func (t *trail) path() (edges []graph.Edge) {
 // onto returns a copy of t that continues base.
 func (e *evaluation) onto(t, base *trail) *trail {
 	if t == nil || base == nil {
-		if t == nil {
-			return base
-		}
-		return t
+		return cmp.Or(t, base)
 	}
 	moved := &e.trails.take(1)[0]
 	*moved = *t
@@ -182,7 +199,7 @@ func (e *evaluation) onto(t, base *trail) *trail {
 // proves that the node occurs in the data.
 func (t *trail) touches(node graph.ID) bool {
 	for ; t != nil; t = t.previous {
-		if t.answer.Length > 0 && t.answer.Node == node || t.edge.From == node || t.edge.To == node {
+		if t.answer != nil && t.answer.Node == node || t.edge.From == node || t.edge.To == node {
 			return true
 		}
 	}
@@ -192,19 +209,24 @@ func (t *trail) touches(node graph.ID) bool {
 // slab hands out small slices from larger ones, which saves several allocations a row.
 // They double in size, so that a small query stays small.
 type slab[T any] struct {
-	free []T
-	size int
+	free        []T
+	size, taken int
 }
 
-func (s *slab[T]) take(n int) []T {
+func (s *slab[T]) take(n int) (part []T) {
 	if len(s.free) < n {
-		var one T
-		s.size = min(2*s.size+8, 8192/int(unsafe.Sizeof(one)))
-		s.free = make([]T, max(n, s.size))
+		s.refill(n)
 	}
-	taken := s.free[:n:n]
-	s.free = s.free[n:]
-	return taken
+	s.taken += n
+	s.free, part = s.free[n:], s.free[:n:n]
+	return part
+}
+
+func (s *slab[T]) refill(n int) {
+	const most = 8192 - 8 // what is left of a size class by the allocator's header
+	var one T
+	s.size = min(2*s.size+8, most/int(unsafe.Sizeof(one)))
+	s.free = make([]T, max(n, s.size))
 }
 
 // extend puts one more leg on r's trail, and returns it to be filled in.

@@ -45,14 +45,17 @@ type evaluation struct {
 	ledger  *ledger.Ledger
 	dataset
 
-	env     expr.Env
-	current []graph.ID // what env reads
-	highest graph.ID   // of the terms that have been charged for
-	arcs    []graph.Arc
-	records []*record
-	values  slab[graph.ID]
-	trails  slab[trail]
-	terms   slab[rdf.Term]
+	env      expr.Env
+	current  []graph.ID // what env reads
+	highest  graph.ID   // of the terms that have been charged for
+	arcs     []graph.Arc
+	records  []*record
+	spare    *single
+	values   slab[graph.ID]
+	trails   slab[trail]
+	answers  slab[astar.Answer]
+	lastKept int // how many trails had been made when one was last kept
+	terms    slab[rdf.Term]
 
 	services  map[*plan.Stage]*service
 	calls     []func() error // what blocks, and is done in batches when no look-up is left
@@ -107,6 +110,10 @@ func Run(ctx context.Context, p *plan.Plan, view graph.View, o Options, yield fu
 func (e *evaluation) drain(rows stream, d *demand, yield func(Row) bool) (produced int, _ error) {
 	q, ctx, limit := e.plan.Query, e.ctx, e.plan.Rows
 	status := found
+	last := make([]struct { // in a join most columns stay the same from row to row
+		id   graph.ID
+		term rdf.Term
+	}, len(q.Columns))
 	defer func() {
 		if !status.ended() {
 			rows.close()
@@ -124,7 +131,10 @@ func (e *evaluation) drain(rows stream, d *demand, yield func(Row) bool) (produc
 		if r, status = rows.next(); status == found && produced >= e.plan.Skip {
 			out = Row{Terms: e.terms.take(len(q.Columns)), trail: r.trail}
 			for i, slot := range q.Columns {
-				out.Terms[i] = e.view.Term(r.values[slot])
+				if id := r.values[slot]; id != last[i].id {
+					last[i].id, last[i].term = id, e.view.Term(id)
+				}
+				out.Terms[i] = last[i].term
 			}
 		}
 		if err := e.view.Err(); err != nil || e.failed() {

@@ -46,8 +46,9 @@ func (se *search) open(in row, d *demand) stream {
 	if leg, ok := se.known[start]; ok && leg == nil {
 		return end(whole)
 	} else if ok {
-		in.trail = e.onto(&trail{route: leg.route, answer: leg.answer, unproven: leg.unproven}, in.trail)
-		return only(in)
+		again := e.extend(&in, leg.route)
+		again.answer, again.unproven = leg.answer, leg.unproven
+		return e.only(in)
 	}
 	s := se.spare
 	if s != nil && s.graph == g {
@@ -109,7 +110,10 @@ func (s *searching) next() (row, status) {
 			r.values[s.to.slot] = answer.Node
 		}
 		leg := s.e.extend(&r, s.stage.Route)
-		leg.answer, leg.unproven, s.record.matched = answer, !answer.Shortest, true
+		if leg.unproven, s.record.matched = !answer.Shortest, true; answer.Length > 0 {
+			leg.answer = &s.e.answers.take(1)[0]
+			*leg.answer = answer
+		}
 		s.remember(leg)
 		return r, found
 	}

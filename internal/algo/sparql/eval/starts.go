@@ -32,7 +32,11 @@ func (e *evaluation) start(s *plan.Stage) opener {
 			return e.nodes(s, g, in, first, record)
 		case !s.MustOccur || !e.plan.ManyGraphs && in.trail.touches(node):
 			record.note(true)
-			return only(in)
+			return e.only(in)
+		case g.whole != nil && record.note(g.whole.Degree(node, false) > 0 || g.whole.Degree(node, true) > 0):
+			return e.only(in)
+		case g.whole != nil:
+			return end(endOf(g.Complete(node, all)))
 		default:
 			return e.mapped(e.ifOccurs(g, in, node, sides, s.Depth), matched)
 		}
@@ -87,12 +91,6 @@ func (e *evaluation) unanchored(s *plan.Stage) {
 // ifOccurs gives the row if the node has an arc on one of the sides. It asks for
 // one side at a time, and for its first page, since the incoming arcs of a node can be millions.
 func (e *evaluation) ifOccurs(g *activeGraph, in row, node graph.ID, sides []*graph.Filter, depth int) stream {
-	if g.whole != nil {
-		if g.whole.Degree(node, false) > 0 || g.whole.Degree(node, true) > 0 {
-			return only(in)
-		}
-		return end(endOf(g.Complete(node, sides[0])))
-	}
 	var cursor graph.Cursor
 	var a *arrival
 	ending := whole
@@ -114,7 +112,7 @@ func (e *evaluation) ifOccurs(g *activeGraph, in row, node graph.ID, sides []*gr
 			}
 			var more bool
 			if e.arcs, more = g.nextArcs(e.arcs[:0], node, sides[0], &cursor); len(e.arcs) > 0 {
-				return only(in)
+				return e.only(in)
 			}
 			if a = nil; !more {
 				ending, sides, cursor = max(ending, endOf(g.Complete(node, sides[0]))), sides[1:], graph.Cursor{}

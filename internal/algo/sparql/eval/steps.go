@@ -236,6 +236,6 @@ func (e *evaluation) length(s *plan.Stage) opener {
 			e.bound = ledger.StopMaxLength
 			return end(cut)
 		}
-		return only(r)
+		return e.only(r)
 	}
 }

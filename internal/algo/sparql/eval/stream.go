@@ -52,7 +52,6 @@ func endOf(complete bool) status {
 type listed struct {
 	rows []row
 	end  status
-	one  [1]row
 }
 
 func (s *listed) next() (r row, _ status) {
@@ -65,11 +64,32 @@ func (s *listed) next() (r row, _ status) {
 
 func (*listed) close() {}
 
-func only(r row) stream {
-	s := &listed{end: whole, one: [1]row{r}}
-	s.rows = s.one[:]
+// single is a stream of one row.
+type single struct {
+	e     *evaluation
+	row   row
+	given bool
+}
+
+func (e *evaluation) only(r row) stream {
+	s := e.spare
+	if e.spare = nil; s == nil {
+		s = &single{e: e}
+	}
+	s.row, s.given = r, false
 	return s
 }
+
+func (s *single) next() (row, status) {
+	if s.given {
+		s.close()
+		return row{}, whole
+	}
+	s.given = true
+	return s.row, found
+}
+
+func (s *single) close() { s.e.spare = s }
 
 // polled is a stream made of functions. The second may be nil.
 type polled struct {
@@ -152,7 +172,7 @@ func (e *evaluation) bind(p plan.Pipeline) opener {
 		if !ok {
 			return end(whole)
 		} else if len(links) == 0 {
-			return only(r)
+			return e.only(r)
 		}
 		for _, l := range links {
 			if out == nil {

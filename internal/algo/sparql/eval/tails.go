@@ -192,8 +192,8 @@ func (m *merging) next() (row, status) {
 	if m.record.matched = true; next.arc.To != graph.None {
 		leg.edge = graph.Edge{From: m.start, Arc: next.arc}
 	}
-	if next.rest > 0 {
-		leg.answer = m.tails.answers[next.rest]
+	if answer := &m.tails.answers[next.rest]; answer.Length > 0 {
+		leg.answer = answer
 	}
 	return r, found
 }

@@ -223,7 +223,8 @@ func (pl *planner) plan(p *pattern, s *scope, conditions []condition) (stages Pi
 		key := p.Certain.And(s.certain)
 		body = Pipeline{{
 			Op: Hash, Pattern: p, Bodies: []Pipeline{body}, In: s.graphSlots(), Out: append(s.graphSlots(), p.Possible.Slots()...), Key: key.Slots(),
-			Once: p.Possible.Within(key) && isSet(p, s.duplicates) && (s.graph == None || s.inGraph), Decisive: !s.aside && p.Kind == algebra.Triple,
+			Unrelated: p.Mentioned.And(s.possible).Empty(),
+			Once:      p.Possible.Within(key) && isSet(p, s.duplicates) && (s.graph == None || s.inGraph), Decisive: !s.aside && p.Kind == algebra.Triple,
 		}}
 		rows = pl.cost(p, *s).rows
 	case !hidden.Empty():

@@ -120,6 +120,7 @@ type Stage struct {
 	Decisive  bool // if it matches nothing, that explains an empty result
 	Watched   bool // Optional: the rest of the pattern reads what the body binds
 	Once      bool // Hash: the body has at most one row for a key
+	Unrelated bool // Hash: the body mentions nothing that the rows bind
 	MustOccur bool // Start: a value that is bound has to be a node of the graph
 	Anchored  bool // ListGraphs: From counts
 	Sole      bool // Search: its answers are the query's rows
