@@ -46,7 +46,9 @@ func (b *recentBodies) keep(book *ledger.Ledger, url graph.ID, resp *client.Resp
 	}
 	most := maxBodies
 	if book.MaxMemory > 0 { // an explanation is not worth the run
-		most = int(min(maxBodies, book.MaxMemory/8))
+		if most = int(min(maxBodies, book.MaxMemory/8)); len(resp.Body) > most {
+			return
+		}
 	}
 	b.byURL[url], b.order = resp, append(b.order, url)
 	for b.size += len(resp.Body) + responseOverhead; b.size > most && len(b.order) > 1; b.order = b.order[1:] {

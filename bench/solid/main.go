@@ -40,6 +40,7 @@ func main() {
 type outcome struct {
 	TSV, Ended, Version string
 	Requests            int
+	Documents           int // ldwalk's requests without those for robots.txt and VoID, which Comunica does not send
 	MS, CPUMS           float64
 }
 
@@ -69,7 +70,7 @@ func measure(peerPattern, limit string) error {
 		return err
 	}
 
-	fmt.Println("| query | rows | requests | ms | Comunica: rows | requests | ms |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
+	fmt.Println("| query | rows | requests | for documents | ms | Comunica: rows | requests | ms |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |")
 	var right int
 	var pairs [][2]outcome // where both are right
 	for _, q := range slices.DeleteFunc(queries, func(q testweb.SolidQuery) bool { return !q.Reachable }) {
@@ -95,7 +96,7 @@ func measure(peerPattern, limit string) error {
 		default:
 			pairs = append(pairs, [2]outcome{own, peer})
 		}
-		fmt.Printf("| %s | %d | %d | %.0f | %d%s | %d | %.0f |\n", q.Name, rows, own.Requests, own.MS, peerRows, verdict, peer.Requests, peer.MS)
+		fmt.Printf("| %s | %d | %d | %d | %.0f | %d%s | %d | %.0f |\n", q.Name, rows, own.Requests, own.Documents, own.MS, peerRows, verdict, peer.Requests, peer.MS)
 	}
 	fmt.Printf("\nldwalk gave the expected rows on all %d queries.\n", right)
 	summarise(pairs)
@@ -114,10 +115,19 @@ func summarise(pairs [][2]outcome) {
 		slices.Sort(all)
 		return (all[len(all)/2] + all[(len(all)-1)/2]) / 2
 	}
-	costlier := slices.DeleteFunc(slices.Clone(pairs), func(pair [2]outcome) bool { return pair[0].Requests <= pair[1].Requests })
-	fmt.Printf("Comunica %s got %d right. On those, the medians are %.1f requests against its %.1f, and ldwalk sent more on %d.\n",
+	var costlier, moreDocuments int
+	for _, pair := range pairs {
+		if pair[0].Requests > pair[1].Requests {
+			costlier++
+		}
+		if pair[0].Documents > pair[1].Requests {
+			moreDocuments++
+		}
+	}
+	fmt.Printf("Comunica %s got %d right. On those, the medians are %.1f requests against its %.1f.\n",
 		pairs[0][1].Version, len(pairs), median(func(own, _ outcome) float64 { return float64(own.Requests) }),
-		median(func(_, peer outcome) float64 { return float64(peer.Requests) }), len(costlier))
+		median(func(_, peer outcome) float64 { return float64(peer.Requests) }))
+	fmt.Printf("ldwalk sent more requests on %d, and more for documents on %d.\n", costlier, moreDocuments)
 	fmt.Printf("By the median, it took %.0f times as long as ldwalk, and %.0f times the CPU time.\n",
 		median(func(own, peer outcome) float64 { return peer.MS / own.MS }), median(func(own, peer outcome) float64 { return peer.CPUMS / own.CPUMS }))
 }
@@ -148,7 +158,13 @@ func (b bench) ldwalk(q testweb.SolidQuery) (outcome, error) {
 		return outcome{}, err
 	}
 	cpu := command.ProcessState.UserTime() + command.ProcessState.SystemTime()
-	return outcome{TSV: string(out), Requests: len(b.web.Log()), MS: time.Since(began).Seconds() * 1000, CPUMS: cpu.Seconds() * 1000}, nil
+	o := outcome{TSV: string(out), MS: time.Since(began).Seconds() * 1000, CPUMS: cpu.Seconds() * 1000}
+	for _, hit := range b.web.Log() {
+		if o.Requests++; !strings.HasSuffix(hit.URL, "/robots.txt") && !strings.HasSuffix(hit.URL, "/.well-known/void") {
+			o.Documents++
+		}
+	}
+	return o, nil
 }
 
 func (b bench) comunica(q testweb.SolidQuery, limit string) (o outcome, err error) {
