@@ -29,6 +29,7 @@ const (
 	BlankNode      Reason = "blank-node"      // an endpoint cannot be asked about it
 	WorkerLost     Reason = "worker-lost"     // every worker that took it died
 	UnreadPages    Reason = "unread-pages"    // it has more pages, and the options say not to read them
+	DescribedLate  Reason = "described-late"  // a row was out before a later document said more of its node
 	SourceError    Reason = "source-error"    // a program's own source failed, and named no reason
 )
 
@@ -48,6 +49,8 @@ const (
 	LabelsMissing        NoteKind = "labels-missing"
 	NoAnswer             NoteKind = "no-answer"
 	DegreeFromDocuments  NoteKind = "degree-from-documents"
+	NotInData            NoteKind = "not-in-data"
+	Table                NoteKind = "table"
 	SilentDocument       NoteKind = "silent-document"
 )
 

@@ -159,7 +159,9 @@ func realData(browser context.Context, t *testing.T) {
 			b.shows("#about", "Follow a link")
 			b.picture()
 			b.look(fmt.Sprint(name, "-", n))
-			b.ask(at("#connect", "from", c.start, "to", c.to, "direction", "any", "k", strconv.Itoa(n)))
+			if p := b.ask(at("#connect", "from", c.start, "to", c.to, "direction", "any", "k", strconv.Itoa(n))); p.InView < p.Nodes {
+				t.Errorf("%s, %d paths: some nodes are out of view: %+v", name, n, p)
+			}
 			b.look(fmt.Sprint(name, "-paths-", n))
 		}
 	}

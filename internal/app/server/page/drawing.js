@@ -128,7 +128,7 @@ export class Drawing {
     // Below its node, a label could be taken for that of the next.
     const crowded = picture.marks.some((other) => other.column === mark.column && other.row > mark.row && this.#at(other).y - y < 50);
     /** @type {Spot[]} */
-    const over = [wide, Math.min(wide, this.#pitch - 8)].flatMap((room) => (crowded ? [-12] : [-13, 15]).map((dy) => ({ x, y: y + dy, anchor: 'middle', room })));
+    const over = [wide, Math.min(wide, this.#pitch - 8)].flatMap((room) => (crowded ? [-13] : [-14, 15]).map((dy) => ({ x, y: y + dy, anchor: 'middle', room })));
     if (this.#centred) return over;
     if (!picture.marks.some((other) => other.parent === mark)) {
       return [Math.max(view.width - x - 16, 60), this.#pitch - 20].map((room) => ({ x: x + 13, y, anchor: 'start', room }));

@@ -96,6 +96,7 @@ export class Graph {
     const drawn = this.#plan.picture.marks.filter((mark) => mark.vertex).length;
     byId('legend').replaceChildren(...network.hosts.legend());
     if (drawn < network.nodes.size) byId('legend').append(html('li', {}, `${number(drawn)} of ${number(network.nodes.size)} nodes; the rest are in groups`));
+    if (this.#plan.picture.thinned) byId('legend').append(html('li', {}, 'not every link is drawn'));
     // While results stream in, drawing gets a fifth of the time.
     this.#notBefore = performance.now() + Math.max(4 * (performance.now() - began), 100);
   }

@@ -9,7 +9,7 @@
  * @property {number} column
  * @property {number} row from 0 to 1
  * @typedef {{from: Mark, to: Mark, predicate: string, inverse: boolean, bends: {column: number, row: number}[]}} Line
- * @typedef {{marks: Mark[], lines: Line[]}} Picture
+ * @typedef {{marks: Mark[], lines: Line[], thinned?: boolean}} Picture
  * @typedef {object} Wishes
  * @property {number} rows how many fit
  * @property {Set<Vertex>} lit nodes that must be drawn
@@ -135,21 +135,31 @@ function drawTree(top, shown) {
   return picture;
 }
 
-/** Draws the busiest nodes at each depth, and one group for the others. @param {Network} network @param {Wishes} wishes @returns {Picture} */
-export function layers(network, { rows, lit, opened }) {
-  /** @type {Vertex[][]} */
+/** Sorts the nodes by their distance from the first ends, with the other ends last. @param {Network} network */
+function levelsOf({ nodes, sources, targets }) {
+  const seen = new Set([...sources, ...targets].flatMap((term) => nodes.get(term) ?? []));
+  const onward = (/** @type {Vertex} */ vertex) => vertex.edges.map((edge) => (edge.from === vertex ? edge.to : edge.from));
+  const unseen = (/** @type {Vertex} */ vertex) => !seen.has(vertex) && seen.add(vertex);
+  const [first, last] = [[...seen].filter((vertex) => sources.has(vertex.term)), [...seen].filter((vertex) => !sources.has(vertex.term))];
   const levels = [];
-  for (const vertex of network.nodes.values()) (levels[vertex.depth] ??= []).push(vertex);
+  for (let level = first; level.length > 0; level = level.flatMap(onward).filter(unseen)) levels.push(level);
+  // What is left lies beyond an end, or belongs to a pair that has yet to come.
+  return [...levels, last, [...nodes.values()].filter(unseen)].filter((level) => level.length > 0);
+}
+
+/** Draws the busiest nodes at each distance, and one group for the others. @param {Network} network @param {Wishes} wishes @returns {Picture} */
+export function layers(network, { rows, lit, opened }) {
+  const levels = levelsOf(network);
   /** @type {Map<Vertex, Mark>} */
   const marks = new Map();
   levels.forEach((level, depth) => {
     const room = rows + (opened.get(String(depth)) ?? 0);
     const busiest = new Set(level.toSorted((a, b) => b.uses - a.uses).slice(0, level.length > room ? room - 1 : room));
     const group = { key: String(depth), size: 0, behind: 0 };
-    const others = { ...markOf(undefined), group };
+    const others = { ...markOf(undefined), group, column: depth };
     for (const vertex of level) {
       const alone = busiest.has(vertex) || lit.has(vertex);
-      marks.set(vertex, alone ? markOf(vertex) : others);
+      marks.set(vertex, alone ? { ...markOf(vertex), column: depth } : others);
       group.size += Number(!alone);
     }
   });
@@ -165,5 +175,15 @@ export function layers(network, { rows, lit, opened }) {
       else if (!line && to !== from) lines.set(key, { from, to, predicate, inverse, bends: [] });
     }
   }
-  return { marks: [...order.keys()], lines: [...lines.values()] };
+  return { marks: [...order.keys()], lines: thinned([...lines.values()], 5 * rows), thinned: lines.size > 5 * rows };
+}
+
+/** Of too many lines to follow, keeps the first onward one to each mark and from it. @param {Line[]} lines @param {number} most */
+function thinned(lines, most) {
+  if (lines.length <= most) return lines;
+  const [left, reached] = [new Set(), new Set()];
+  return lines.filter(({ from, to }) => {
+    const needed = to.column > from.column && !(left.has(from) && reached.has(to));
+    return needed && left.add(from) && reached.add(to);
+  });
 }

@@ -1,4 +1,4 @@
-// Gives each mark of a picture a column and a row. There is no simulation, so the
+// Places the marks of a picture in columns and rows. There is no simulation, so the
 // picture is quick, steady, and the same for the same result.
 
 /**
@@ -26,21 +26,11 @@ export function layOutTree({ marks }) {
   return { columns: 1 + Math.max(0, ...marks.map((mark) => mark.column)), rows };
 }
 
-/** Puts marks in columns, so that every line but those that close a cycle leads onward. @param {Picture} picture @returns {Grid} */
+/** Orders the marks in each column so that few lines cross. @param {Picture} picture whose marks have their columns @returns {Grid} */
 export function layOutLayers({ marks, lines }) {
-  /** @type {Map<Mark, Line[]>} */
-  const leaving = new Map(marks.map((mark) => [mark, []]));
-  for (const line of lines) leaving.get(line.from)?.push(line);
-  const order = topological(marks, leaving);
-  const rank = new Map(order.map((mark, i) => [mark, i]));
   /** @type {Mark[][]} */
   const columns = [];
-  for (const mark of order) {
-    (columns[mark.column] ??= []).push(mark);
-    for (const { to } of leaving.get(mark) ?? []) {
-      if ((rank.get(to) ?? 0) > (rank.get(mark) ?? 0)) to.column = Math.max(to.column, mark.column + 1);
-    }
-  }
+  for (const mark of marks) (columns[mark.column] ??= []).push(mark);
   // Lines that skip a column share a row in it and bend there, or they could seem to touch a node that they pass.
   /** @type {{line: Line, row: number}[]} */
   let passing = [];
@@ -59,29 +49,8 @@ export function layOutLayers({ marks, lines }) {
         return arriving.map(({ line }) => ({ line, row }));
       }
       mark.row = row;
-      return (leaving.get(mark) ?? []).filter((line) => line.to.column > column).map((line) => ({ line, row }));
+      return lines.filter((line) => line.from === mark && line.to.column > column).map((line) => ({ line, row }));
     });
   });
   return { columns: Math.max(columns.length, 1), rows };
-}
-
-/** Returns the reverse of the order in which a depth-first search leaves the marks. @param {Mark[]} marks @param {Map<Mark, Line[]>} leaving */
-function topological(marks, leaving) {
-  const left = [];
-  const seen = new Set();
-  for (const root of marks) {
-    const stack = seen.has(root) ? [] : [{ mark: root, i: 0 }];
-    seen.add(root);
-    for (let top = stack.at(-1); top; top = stack.at(-1)) {
-      const next = leaving.get(top.mark)?.at(-++top.i)?.to;
-      if (!next) {
-        left.push(top.mark);
-        stack.pop();
-      } else if (!seen.has(next)) {
-        seen.add(next);
-        stack.push({ mark: next, i: 0 });
-      }
-    }
-  }
-  return left.toReversed();
 }

@@ -11,7 +11,6 @@ import { hostOf } from './terms.js';
  * @property {number} colour
  * @property {Edge[]} edges in both directions
  * @property {number} item the first result that has it as a term, or -1
- * @property {number} depth the fewest steps before it in a path
  * @property {number} uses how many steps lead to it or from it
  * @typedef {{from: Vertex, to: Vertex, predicate: string, inverse: boolean}} Edge As the first step along it ran.
  */
@@ -20,6 +19,10 @@ export class Network {
   /** @type {Map<string, Vertex>} */
   nodes = new Map();
   hosts = new Hosts();
+  /** @type {Set<string>} Where converging paths start. */
+  sources = new Set();
+  /** @type {Set<string>} Where they end. */
+  targets = new Set();
   /** It goes up with each change. */
   version = 0;
   /** @type {Map<number, Edge>} One for each pair of nodes. */
@@ -30,35 +33,39 @@ export class Network {
     this.converging = converging;
   }
 
-  /** @param {string} term @param {string} source @param {number} depth */
-  node(term, source, depth = 0) {
+  /** @param {string} term @param {string} source */
+  node(term, source) {
     let node = this.nodes.get(term);
     if (!node) {
-      node = { term, id: this.nodes.size, colour: this.hosts.colour(term, source), edges: [], item: -1, depth, uses: 0 };
+      node = { term, id: this.nodes.size, colour: this.hosts.colour(term, source), edges: [], item: -1, uses: 0 };
       this.nodes.set(term, node);
       this.version++;
     }
-    node.depth = Math.min(node.depth, depth);
     node.uses++;
     return node;
   }
 
   /** @param {Step[]} path */
   addPath(path) {
-    path.forEach(({ from: start, to: end, predicate, inverse = false, source }, i) => {
-      const [from, to] = [this.node(start, source, i), this.node(end, hostOf(source) ? source : start, i + 1)];
+    for (const { from: start, to: end, predicate, inverse = false, source } of path) {
+      const [from, to] = [this.node(start, source), this.node(end, hostOf(source) ? source : start)];
       const key = Math.min(from.id, to.id) * 2 ** 26 + Math.max(from.id, to.id);
-      if (this.#edges.has(key) || from === to) return;
+      if (this.#edges.has(key) || from === to) continue;
       const edge = { from, to, predicate, inverse };
       this.#edges.set(key, edge);
       from.edges.push(edge);
       to.edges.push(edge);
       this.version++;
-    });
+    }
   }
 
   /** @param {(string | undefined)[]} terms @param {number} item */
   mark(terms, item) {
+    if (this.converging && terms[0] && terms[1]) {
+      this.sources.add(terms[0]);
+      this.targets.add(terms[1]);
+      this.version++;
+    }
     for (const term of terms) {
       const node = this.nodes.get(term ?? '');
       if (node && node.item < 0) node.item = item;
