@@ -145,3 +145,35 @@ func dblp(t testing.TB) ([]rdf.Triple, []testweb.Query) {
 	}
 	return triples, slices.DeleteFunc(queries, func(q testweb.Query) bool { return !slices.Equal(q.Graphs, []string{"dblp"}) })
 }
+
+// links returns n triples that lead to the hub by :p.
+func links(hub rdf.Term, n int) []rdf.Triple {
+	return slices.DeleteFunc(star(hub, n), func(t rdf.Triple) bool { return t.Object != hub })
+}
+
+// selectRows returns the rows of a query in a fixed order, each as its values.
+func selectRows(t testing.TB, o traverse.Options, text string) (rows []string, _ traverse.Report) {
+	t.Helper()
+	engine, err := traverse.New(o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer engine.Close()
+	q, err := traverse.ParseSPARQL(text, rdf.Prefixes{"": "http://a.example/", "xsd": "http://www.w3.org/2001/XMLSchema#"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	run := engine.Select(context.Background(), q)
+	for row, err := range run.Answers() {
+		if err != nil {
+			t.Fatalf("%s: %v", text, err)
+		}
+		var values []string
+		for _, term := range row.Terms {
+			values = append(values, strings.TrimPrefix(term.Value(), "http://a.example/"))
+		}
+		rows = append(rows, strings.Join(values, " "))
+	}
+	slices.Sort(rows)
+	return rows, run.Report()
+}

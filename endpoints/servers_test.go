@@ -45,7 +45,7 @@ func TestVirtuoso(t *testing.T) {
 		labels = append(labels, rdf.Triple{Subject: link.Subject, Predicate: a("label"), Object: rdf.LangLiteral(fmt.Sprint("é", i/2), "fr")},
 			rdf.Triple{Subject: a("labels"), Predicate: a("has"), Object: rdf.LangLiteral(fmt.Sprint("é", i), "fr")})
 	}
-	o := only(testendpoint.Virtuoso(t, slices.Concat(graph, small, hub, labels, awkward()), 100).URL)
+	o := only(testendpoint.Virtuoso(t, slices.Concat(graph, small, hub, labels, awkward(), commonLiterals(t)), 100).URL)
 
 	t.Run("dblp with a fallback", func(t *testing.T) { checkWorkload(t, graph, queries, o.Endpoints[0]) })
 	t.Run("25,000 incoming links", func(t *testing.T) {
@@ -77,7 +77,15 @@ func TestVirtuoso(t *testing.T) {
 			}
 		}
 	})
+	t.Run("literals", func(t *testing.T) { checkLiterals(t, o) })
+	t.Run("digits", func(t *testing.T) { checkDigits(t, o) })
 	t.Run("awkward terms", func(t *testing.T) { checkAwkward(t, o.Endpoints[0]) })
+}
+
+func TestTheMatcherOnVirtuoso(t *testing.T) {
+	t.Parallel()
+	graph := randomGraph(2, 40, 300)
+	checkMatcher(t, graph, 25, open(t, testendpoint.Virtuoso(t, graph, 100).URL))
 }
 
 func TestFragmentsServer(t *testing.T) {
@@ -90,6 +98,9 @@ func TestFragmentsServer(t *testing.T) {
 	t.Run("pages, literals and blank nodes", func(t *testing.T) {
 		file := asFile(t, small)
 		agree(t, only(address), file, a("hub"), "^:p")
+		if rows, report := selectRows(t, only(address), `SELECT * { ?x :name ?n }`); len(rows) != 250 || !report.Complete {
+			t.Errorf("%d rows with no bound end, %+v", len(rows), report)
+		}
 		agree(t, only(address), file, a("n0"), "(:q|^:q|:r|^:r)*")
 		if got := query(t, only(address), a("a"), ":s/:q"); got.names() != "b" || !got.Complete {
 			t.Errorf("%s, %+v", got.names(), got.Report)

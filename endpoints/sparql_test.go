@@ -161,6 +161,7 @@ func TestABatchThatIsTooMuchIsAskedInSmallerOnes(t *testing.T) {
 	for name, fault := range map[string]testendpoint.Fault{
 		"500": testendpoint.Broken, "timeout": testendpoint.Stall, "stack trace": testendpoint.StackTrace,
 		"S1TAT": testendpoint.Anytime, "206": testendpoint.Partial, "no mark": testendpoint.Unmarked,
+		"429": testendpoint.Status429, "503": testendpoint.Status503,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

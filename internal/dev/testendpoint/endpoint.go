@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
@@ -17,8 +18,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/ldwalk/ldwalk/internal/demo/endpoint"
 	_ "github.com/ldwalk/ldwalk/internal/dev/testweb" // keeps every client on loopback
+
+	"github.com/ldwalk/ldwalk/internal/demo/endpoint"
 	"github.com/ldwalk/ldwalk/internal/format/bindings"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -40,6 +42,12 @@ type Options struct {
 	NoPost bool
 	// XML answers in XML, whatever is accepted.
 	XML bool
+	// Respell, if set, changes each term of a result.
+	Respell func(rdf.Term) rdf.Term
+	// Rewrite, if set, changes each query before it is answered.
+	Rewrite func(query string) string
+	// Header goes with each result.
+	Header http.Header
 	// DieAfter, if not 0, is the number of requests after which it acts as after Die.
 	DieAfter int
 	// Fault says what goes wrong with a request. It is called concurrently.
@@ -58,7 +66,12 @@ const (
 	Anytime          // 200, cut, with X-SQL-State: S1TAT
 	Partial          // 206, cut
 	Unmarked         // 200, cut, with no sign of it
+	Status429        // as QLever times out
+	Status503        // as RDF4J does
+	Forbidden        // 403
 )
+
+var statuses = map[Fault]int{Status429: http.StatusTooManyRequests, Status503: http.StatusServiceUnavailable, Forbidden: http.StatusForbidden}
 
 // Request is one entry in the log.
 type Request struct {
@@ -122,7 +135,7 @@ func (e *Endpoint) Die() {
 
 var (
 	branchPattern = regexp.MustCompile(`VALUES \?n \{ (.*?) \} (?:VALUES \?p \{ (.*?) \} )?(\?\w+) \?p \?\w+ \.(?: FILTER\(\?p NOT IN \((.*?)\)\))?`)
-	termPattern   = regexp.MustCompile(`<[^>]*>|"(?:[^"\\]|\\.)*"(?:@[a-z0-9-]+|\^\^<[^>]*>)?`)
+	termPattern   = regexp.MustCompile(`<[^>]*>|"(?:[^"\\]|\\.)*"(?:@[a-zA-Z0-9-]+|\^\^<[^>]*>)?`)
 	slicePattern  = regexp.MustCompile(`(?: OFFSET (\d+))? LIMIT (\d+)$`)
 )
 
@@ -161,6 +174,8 @@ func (e *Endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		<-r.Context().Done()
 	case fault == Broken:
 		http.Error(w, "the query failed", http.StatusInternalServerError)
+	case statuses[fault] != 0:
+		http.Error(w, "the query was not run to its end", statuses[fault])
 	case o.MaxURL > 0 && len(r.RequestURI) > o.MaxURL:
 		w.WriteHeader(http.StatusRequestURITooLong)
 	case o.NoPost && r.Method == http.MethodPost:
@@ -188,6 +203,9 @@ func cutSlice(query string) (bare string, offset, limit int) {
 func (e *Endpoint) answer(w http.ResponseWriter, r *http.Request, req Request, fault Fault) {
 	o := e.options
 	query, offset, limit := cutSlice(req.Query)
+	if o.Rewrite != nil {
+		query = o.Rewrite(query)
+	}
 	variables, rows, err := e.data.Select(r.Context(), query)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
@@ -208,6 +226,12 @@ func (e *Endpoint) answer(w http.ResponseWriter, r *http.Request, req Request, f
 		rows = rows[:len(rows)/2]
 	}
 	relabel(rows)
+	for i := 0; o.Respell != nil && i < len(rows); i++ {
+		for name, term := range rows[i] {
+			rows[i][name] = o.Respell(term)
+		}
+	}
+	maps.Copy(w.Header(), o.Header)
 	body, format := bindings.JSON(variables, rows), "json"
 	if o.XML {
 		body, format = xmlResults(rows), "xml"
