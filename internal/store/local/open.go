@@ -100,7 +100,7 @@ func Open(ctx context.Context, files []string, o OpenOptions) (*Graph, error) {
 		slices.Reverse(parts)
 	}
 	for _, s := range parts {
-		g.annex.add(s.annex)
+		g.add(s.annex)
 		s.CacheTerms()
 	}
 	g.release = func() error { return errors.Join(base.release(), rest.release()) }
