@@ -25,7 +25,7 @@ type LabelOptions struct {
 	// ResultsOnly looks up no labels for witnesses, or for what a described node links to.
 	ResultsOnly bool
 	// Wait is the longest that a result is held for its labels. While no label arrives
-	// at all, it is held for a fifth of that. The default is 10 seconds.
+	// at all, the first is held for a fifth of that. The default is 10 seconds.
 	Wait time.Duration
 }
 

@@ -90,7 +90,7 @@ func (f *fetcher) keep(id graph.ID, arcs []graph.Arc) {
 func (f *fetcher) Wants(id uint32) bool {
 	f.table.mu.Lock()
 	defer f.table.mu.Unlock()
-	return !f.table.entry(f.view.Term(graph.ID(id))).settled
+	return f.table.entry(f.view.Term(graph.ID(id))).useful()
 }
 
 // Ready implements [graph.Listener].

@@ -103,6 +103,14 @@ func readLinks(w *run.Work, node graph.ID) (links []Link, err error) {
 			}
 		}
 	}
+	if errors.Is(err, ledger.StopLimit) {
+		// A rare predicate may lie beyond what was read, and an endpoint can still name it.
+		for _, l := range w.View.Survey(w.Ctx, node) {
+			if !slices.ContainsFunc(links, func(link Link) bool { return link.Predicate == l.Predicate && link.Inverse == l.Inverse }) {
+				links = append(links, Link{Predicate: l.Predicate, Inverse: l.Inverse, Count: 1, More: true, Examples: []rdf.Term{}})
+			}
+		}
+	}
 	return links, err
 }
 

@@ -23,7 +23,7 @@ const (
 	// workers is few, since labels share each host's pace with the search.
 	workers = 4
 	// maxHeld is how many results may wait for labels before the search has to wait too.
-	maxHeld = 10_000
+	maxHeld = 2000
 )
 
 // Relay holds back the results of a run until their labels have come, while the search goes on.
@@ -31,10 +31,13 @@ type Relay struct {
 	table  *Table
 	search *run.Work
 	side   *run.Work
-	// longest is the most that a result waits. It waits a fifth of that while no label comes.
+	// longest is the most that a result waits.
 	longest time.Duration
 	fetcher fetcher
 	begun   atomic.Bool
+	// unlabelled counts the results that have gone out late since the time of the last label.
+	unlabelled int
+	lastLabel  time.Time
 
 	mu      sync.Mutex
 	due     []dueNode // wanted, and not yet given to the fetcher
@@ -127,6 +130,9 @@ func Answers[T any](r *Relay, search *run.Run[T], nodes func(T) []rdf.Term) iter
 			r.fetch(ctx, searched)
 		})
 		for h := range queue {
+			if r.sharesBudget() && len(queue) >= maxHeld-1 && !isClosed(searched) {
+				h.since = h.since.Add(-r.longest) // the search must go on, since labels are asked for only after it
+			}
 			missed := r.await(h.awaited, h.since, fetched)
 			r.update(func() {
 				if r.missed += missed; h.err == nil {
@@ -138,6 +144,15 @@ func Answers[T any](r *Relay, search *run.Run[T], nodes func(T) []rdf.Term) iter
 			}
 		}
 		r.update(func() { r.left = false })
+	}
+}
+
+func isClosed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
 	}
 }
 
@@ -207,15 +222,22 @@ func (r *Relay) fetch(ctx context.Context, searched <-chan struct{}) {
 }
 
 // await returns when the entries are settled or have taken too long, with the number of those.
+//
+// While no label comes, the first result waits a fifth of the longest time, and each after
+// it a little more. So a few results are soon out, and one slow batch does not cost thousands their labels.
 func (r *Relay) await(entries []*entry, since time.Time, fetched <-chan struct{}) (missed int) {
 	t := r.table
 	for over := false; len(entries) > 0; {
 		t.mu.Lock()
 		entries = slices.DeleteFunc(entries, func(e *entry) bool { return e.settled })
 		lately := slices.MaxFunc([]time.Time{since, t.settledAt, t.readAt}, time.Time.Compare)
-		wait := min(r.longest-time.Since(since), r.longest/5-time.Since(lately))
-		if over || wait <= 0 {
-			// They are still looked up, for later results, which do not wait for them again.
+		if t.settledAt != r.lastLabel {
+			r.lastLabel, r.unlabelled = t.settledAt, 0
+		}
+		patience := r.longest/5 + r.longest/maxHeld*time.Duration(r.unlabelled)
+		wait := min(r.longest-time.Since(since), patience-time.Since(lately))
+		if len(entries) > 0 && (over || wait <= 0 || r.unlabelled >= maxHeld) {
+			r.unlabelled++
 			for _, e := range entries {
 				if !e.late {
 					e.late, missed = true, missed+1

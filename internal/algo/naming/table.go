@@ -52,10 +52,13 @@ func (t *texts) merge(o texts) {
 // entry is a node on a remote source.
 type entry struct {
 	texts
-	wanted  bool // a result has it
+	uses    int  // by results, up to 2
 	settled bool // nothing more will come
 	late    bool // a result has gone out without it
 }
+
+// useful reports whether looking the node up could still serve a result.
+func (e *entry) useful() bool { return !e.settled && (!e.late || e.uses > 1) }
 
 // Table holds the texts of one run. It is safe for concurrent use.
 type Table struct {
@@ -156,7 +159,7 @@ func (t *Table) entry(node rdf.Term) *entry {
 }
 
 func (t *Table) settle(e *entry) {
-	if e.wanted && !e.settled {
+	if e.uses > 0 && !e.settled {
 		t.settledAt = time.Now()
 		signal(t.changed)
 	}
@@ -176,19 +179,19 @@ var selfExplaining = []string{
 }
 
 // want returns the entries that the labels of the nodes still wait for, and those of
-// their nodes that were not wanted before.
+// their nodes that are to be looked up.
 func (t *Table) want(nodes []rdf.Term) (awaited []*entry, fresh []rdf.Term) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	add := func(node rdf.Term) {
 		e := t.entry(node)
-		if !e.wanted && !e.settled {
+		if e.uses == 0 && !e.settled {
 			e.settled = t.local(node).label.InFirstLanguage() || t.options.OnlyWeb && isSelfExplaining(node)
-			if !e.settled {
-				fresh = append(fresh, node)
-			}
 		}
-		if e.wanted = true; !e.settled {
+		if !e.settled && (e.uses == 0 || !e.useful()) {
+			fresh = append(fresh, node)
+		}
+		if e.uses = min(e.uses+1, 2); !e.settled {
 			awaited = append(awaited, e)
 		}
 	}

@@ -12,7 +12,7 @@ func newQuery() *cobra.Command {
 		Use:   "query START PATH | --from-file FILE PATH | -f FILE.rq | -n NAME",
 		Short: "Find what a property path reaches from a node, or run a SPARQL query",
 		Long: `Find what a SPARQL property path reaches from START, shortest first, each answer
-with the path that proves it. With -f or -n, run a SPARQL SELECT or ASK query.
+with the path that proves it. With -f or -n, run a SPARQL query.
 
 START is a name, <iri>, a bare IRI or a prefixed name. Put PATH in single quotes.`,
 		Example: `  ldwalk query --demo radium 'kbp:P1/kbp:P2*'

@@ -28,7 +28,7 @@ type questionFlags struct {
 
 func addQuestion(cmd *cobra.Command) *questionFlags {
 	f := &questionFlags{cmd: cmd}
-	cmd.Flags().StringVarP(&f.file, "file", "f", "", "run the SPARQL SELECT or ASK query in `FILE`; - is standard input")
+	cmd.Flags().StringVarP(&f.file, "file", "f", "", "run the SPARQL query in `FILE`; - is standard input")
 	cmd.Flags().StringVarP(&f.name, "name", "n", "", "run the query called `NAME`; ldwalk queries lists them")
 	_ = cmd.RegisterFlagCompletionFunc("name", completeQueryNames) // the flag has just been made
 	return f

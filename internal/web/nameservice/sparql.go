@@ -95,7 +95,8 @@ func (s *Scanner) ask(ctx context.Context, filter string) (hits []Hit, cut bool,
 }
 
 // condition lets through the names that match a folded text, and a few more. It keeps
-// to what the regular expressions of all servers have in common.
+// to what the regular expressions of all servers have in common. Virtuoso 7.2 matches no
+// letter beyond ASCII in STR(?name).
 func condition(folded string, least label.Match) string {
 	const other = "[^a-z0-9]"
 	words := strings.Split(folded, " ")
@@ -113,7 +114,7 @@ func condition(folded string, least label.Match) string {
 		}
 	}
 	for i, pattern := range patterns {
-		patterns[i] = "REGEX(STR(?name), " + sparqlclient.Quote(pattern) + `, "i")`
+		patterns[i] = "REGEX(?name, " + sparqlclient.Quote(pattern) + `, "i")`
 	}
 	return strings.Join(patterns, " && ")
 }
