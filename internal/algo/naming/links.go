@@ -14,9 +14,9 @@ import (
 const (
 	examples = 3
 	// countLimit is how far an endpoint counts the arcs of one predicate.
-	countLimit = 10_000
-	// maxParts is how many pages of a node are read in one direction.
-	maxParts = 10
+	countLimit = 1000
+	// maxParts and maxArcs are how much of a node is read in one direction.
+	maxParts, maxArcs = 10, 10_000
 )
 
 // Link is the arcs of a node that have one predicate and one direction.
@@ -33,8 +33,8 @@ type Link struct {
 func Links(w *run.Work, node graph.ID) (links []Link, err error) {
 	if whole, ok := w.View.(graph.Whole); ok {
 		links = localLinks(whole, node)
-	} else if links, err = countedLinks(w, node); errors.Is(err, errors.ErrUnsupported) {
-		links, err = readLinks(w, node)
+	} else {
+		links, err = remoteLinks(w, node)
 	}
 	slices.SortFunc(links, func(a, b Link) int {
 		if a.Inverse != b.Inverse {
@@ -66,16 +66,32 @@ func localLinks(view graph.Whole, node graph.ID) (links []Link) {
 	return links
 }
 
-// countedLinks has the servers count.
-func countedLinks(w *run.Work, node graph.ID) (links []Link, err error) {
+// remoteLinks has the servers count, where they have all of the node's arcs. Where only a
+// fallback stands behind the node's document, it counts the links to a hub.
+func remoteLinks(w *run.Work, node graph.ID) ([]Link, error) {
+	all := graph.Set[graph.ID]{Except: true}
+	out, in := &reading{node: node, filter: &graph.Filter{Out: all}}, &reading{node: node, filter: &graph.Filter{In: all}}
 	matcher := graph.MatcherOf(w.View)
-	if matcher == nil || !matcher.Covers(node) {
-		return nil, errors.ErrUnsupported
+	if matcher == nil {
+		return readLinks(w, out, in)
 	}
+	counted, err := countedLinks(w, matcher, node)
+	if _, failed := errors.AsType[*graph.MatchError](err); failed || errors.Is(err, errors.ErrUnsupported) {
+		return readLinks(w, out, in)
+	}
+	if err != nil || matcher.Covers(node) {
+		return counted, err
+	}
+	counted = slices.DeleteFunc(counted, func(l Link) bool { return !l.Inverse })
+	if !slices.ContainsFunc(counted, func(l Link) bool { return l.More }) {
+		return readLinks(w, out, in)
+	}
+	links, err := readLinks(w, out)
+	return append(links, counted...), err
+}
+
+func countedLinks(w *run.Work, matcher graph.Matcher, node graph.ID) (links []Link, err error) {
 	counts, err := matcher.LabelCounts(w.Ctx, node, countLimit)
-	if _, failed := errors.AsType[*graph.MatchError](err); failed {
-		return nil, errors.ErrUnsupported
-	}
 	for _, c := range counts {
 		link := Link{Predicate: w.View.Term(c.Predicate), Inverse: c.Inverse, Count: c.Count, More: c.More, Examples: []rdf.Term{}}
 		for _, example := range c.Examples[:min(len(c.Examples), examples)] {
@@ -86,12 +102,10 @@ func countedLinks(w *run.Work, node graph.ID) (links []Link, err error) {
 	return links, err
 }
 
-func readLinks(w *run.Work, node graph.ID) (links []Link, err error) {
-	all := graph.Set[graph.ID]{Except: true}
-	readings := []*reading{{node: node, filter: &graph.Filter{Out: all}}, {node: node, filter: &graph.Filter{In: all}}}
+func readLinks(w *run.Work, readings ...*reading) (links []Link, err error) {
 	err = read(w, readings)
 	for _, r := range readings {
-		places, whole := map[graph.ID]int{}, !r.more && w.View.Complete(node, r.filter)
+		places, whole := map[graph.ID]int{}, !r.more && w.View.Complete(r.node, r.filter)
 		for _, arc := range r.arcs {
 			i, ok := places[arc.Predicate]
 			if !ok {
@@ -100,14 +114,6 @@ func readLinks(w *run.Work, node graph.ID) (links []Link, err error) {
 			}
 			if links[i].Count++; links[i].Count <= examples {
 				links[i].Examples = append(links[i].Examples, w.View.Term(arc.To))
-			}
-		}
-	}
-	if errors.Is(err, ledger.StopLimit) {
-		// A rare predicate may lie beyond what was read, and an endpoint can still name it.
-		for _, l := range w.View.Survey(w.Ctx, node) {
-			if !slices.ContainsFunc(links, func(link Link) bool { return link.Predicate == l.Predicate && link.Inverse == l.Inverse }) {
-				links = append(links, Link{Predicate: l.Predicate, Inverse: l.Inverse, Count: 1, More: true, Examples: []rdf.Term{}})
 			}
 		}
 	}
@@ -153,7 +159,7 @@ func read(w *run.Work, readings []*reading) (err error) {
 }
 
 func (r *reading) advance(paged graph.Paged) {
-	for r.more && !r.waiting && r.parts < maxParts && len(r.arcs) < countLimit {
+	for r.more && !r.waiting && r.parts < maxParts && len(r.arcs) < maxArcs {
 		if r.waiting = !paged.NeedNext(r.node, r.filter, r.cursor, 0, r, 0); r.waiting {
 			return
 		}

@@ -5,6 +5,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -13,6 +14,9 @@ import (
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/traverse"
 )
+
+// tableLabelWait is longer than the library's default: a table is read when it is whole, and an empty cell stays.
+const tableLabelWait = 25 * time.Second
 
 // nameFlags are those for labels, and for names in place of nodes.
 type nameFlags struct {
@@ -27,7 +31,7 @@ func (j *job) addNames() {
 		flags.BoolVar(&j.labelled, "labels", false, "show the labels of nodes and predicates (default for text on a terminal)")
 		flags.BoolVar(&j.unlabelled, "no-labels", false, "look up no labels")
 		flags.StringArrayVar(&j.labelOptions.Languages, "language", nil, "prefer labels in these `LANGUAGES`, such as de,en (default: your locale's, or en)")
-		flags.Var(duration{&j.labelOptions.Wait}, "label-wait", "hold a result at most the time `D` for its labels (default 10s, and a fifth of that while none comes)")
+		flags.Var(duration{&j.labelOptions.Wait}, "label-wait", "hold a result at most the time `D` for its labels (default 10s, or 25s in a table; a fifth of that while none comes)")
 	})
 }
 
@@ -41,6 +45,9 @@ func (j *job) settleLabels() error {
 	}
 	j.labelled = j.labelled && j.format != "nt" && j.format != "ttl" && j.cmd.Name() != "compare"
 	j.labelOptions.ResultsOnly = j.noPaths || !results.ShowsWitnessLabels(j.format)
+	if !results.ShowsWitnessLabels(j.format) && j.labelOptions.Wait == 0 {
+		j.labelOptions.Wait = tableLabelWait
+	}
 	if j.labelOptions.Languages == nil {
 		j.labelOptions.Languages = localeLanguages(os.Getenv)
 	}
