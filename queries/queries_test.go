@@ -34,6 +34,10 @@ yago:Schiphol a schema:Airport ; schema:location yago:Holland . yago:Holland sch
 dbr:Amsterdam owl:sameAs wd:Q727 . yago:Amsterdam owl:sameAs wd:Q727 .
 lcsh:sh89003285 skos:broader lcsh:s . lcsh:s skos:prefLabel "Science" .
 wd:Q146 wdt:P279 wd:Q5 . wd:Q5 wdt:P279 wd:Q6 ; rdfs:label "pet"@en, "Haustier"@de .
+
+wd:Q145 p:P463 wd:s1, wd:s2 . wd:s1 ps:P463 wd:Q7184 ; pq:P580 1949 . wd:s2 ps:P463 wd:Q458 ; pq:P582 2020 .
+obo:UBERON_0002135 rdfs:subClassOf obo:valve, [ owl:onProperty obo:RO_0002220 ; owl:someValuesFrom obo:atrium ] .
+obo:valve rdfs:subClassOf [ owl:onProperty obo:BFO_0000050 ; owl:someValuesFrom obo:heart ] . obo:heart rdfs:label "heart" .
 `
 
 func prefixes() rdf.Prefixes {
@@ -78,6 +82,7 @@ func TestEveryQueryOnStandIns(t *testing.T) {
 		"coauthor-iris": `pid:A pid:B`, "coauthor": `"A" "B"`, "coactors": `"X" "Y"`, "coactors-yago": `yago:Z`,
 		"bacon": `"W" "X" "Y" "Z"`, "nato": `yago:Belgium yago:Europe`, "airports": `yago:Holland yago:Netherlands`,
 		"same-as": `dbr:Amsterdam wd:Q727 yago:Amsterdam`, "broader-subjects": `lcsh:s="Science"`, "superclasses": `wd:Q5="pet"@en wd:Q6=`,
+		"current-memberships": `wd:Q7184`, "obo-ancestors": `obo:heart="heart" obo:valve=`,
 	}
 	declarations := ""
 	for name, iri := range prefixes() {

@@ -139,7 +139,7 @@ func (e *Engine) PathsForPairs(ctx context.Context, pairs [][2]rdf.Term, o PathO
 	if err = errors.Join(err, e.checkApprox(o)); err != nil {
 		return failedRun[Path](ctx, e, err)
 	}
-	q.Text = fmt.Sprintf("paths %v", o)
+	q.Text, q.Distinct = fmt.Sprintf("paths %v", o), request.Predicates()
 	q.Labels, q.Hinted = request.Labels(), !request.StepsBackwards()
 	if e.onlyGraph() == nil && !e.options.ReadsWeb() && len(e.options.Sources) == 0 { // any other source would set the pace anyway
 		q.ReadAhead = &lookup.ReadAhead{Avoid: request.Avoid}

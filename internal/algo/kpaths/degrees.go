@@ -34,7 +34,7 @@ func newDegrees(s *Shared, r Request) *degrees {
 	if r.Rank == Specific {
 		d.limit = max(d.limit, mostCounted)
 	}
-	d.probe = s.probeFor(everyArc, d.limit)
+	d.probe = s.probeFor(everyArc, d.limit, true)
 	return d
 }
 

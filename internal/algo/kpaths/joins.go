@@ -54,7 +54,7 @@ func (l *levels) weigh(preferred int) (_ plan, side int) {
 		awaited := false
 		for _, v := range frontier {
 			at := &l.graph.vertices[v]
-			n := l.query.Shared.probeFor(l.query.exits[side][at.state].filter, mostCounted).count(at.node)
+			n := l.query.Shared.probeFor(l.query.exits[side][at.state].filter, mostCounted, false).count(at.node)
 			sizes[side], awaited = sizes[side]+max(n, 0), awaited || n == countAwaited
 		}
 		if awaited {

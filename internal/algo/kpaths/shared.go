@@ -88,6 +88,7 @@ type probe struct {
 	shared *Shared
 	filter *graph.Filter
 	limit  int
+	exact bool
 	counts map[graph.ID]int
 	queue  []graph.ID
 }
@@ -98,14 +99,14 @@ const (
 	countUnavailable = -2
 )
 
-// probeFor returns the one probe with that filter and limit.
-func (s *Shared) probeFor(f *graph.Filter, limit int) *probe {
+// probeFor returns the one probe of that kind.
+func (s *Shared) probeFor(f *graph.Filter, limit int, exact bool) *probe {
 	for _, p := range s.probes {
-		if p.limit == limit && reflect.DeepEqual(p.filter, f) {
+		if p.limit == limit && p.exact == exact && reflect.DeepEqual(p.filter, f) {
 			return p
 		}
 	}
-	s.probes = append(s.probes, &probe{shared: s, filter: f, limit: limit, counts: map[graph.ID]int{}})
+	s.probes = append(s.probes, &probe{shared: s, filter: f, limit: limit, exact: exact, counts: map[graph.ID]int{}})
 	return s.probes[len(s.probes)-1]
 }
 
@@ -129,7 +130,11 @@ func (s *Shared) sendProbes() (sent bool, err error) {
 		if len(p.queue) == 0 {
 			continue
 		}
-		counts, err := s.matcher.Degrees(s.ctx, p.queue, p.filter, p.limit)
+		count := s.matcher.Degrees
+		if estimator, ok := s.matcher.(graph.Estimator); ok && !p.exact {
+			count = estimator.EstimateDegrees
+		}
+		counts, err := count(s.ctx, p.queue, p.filter, p.limit)
 		if endsRun(err) {
 			return true, err
 		}
