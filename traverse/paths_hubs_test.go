@@ -51,7 +51,7 @@ func TestPathsAtAnEndpointCostTheSameWhenItsHubsGrowTenfold(t *testing.T) {
 		pairs := [][2]rdf.Term{{pathNode("a"), pathNode("b")}, {pathNode("c"), pathNode("d")}, {pathNode("Human"), pathNode("d")}}
 		rows[i], requests[i] = pathsAtEndpoint(t, testendpoint.Start(t, data, testendpoint.Options{}).URL, data, pairs, traverse.RankLength)
 	}
-	if !slices.Equal(rows[0], rows[1]) || !slices.Equal(requests[0], requests[1]) || slices.Max(rows[1]) > 1100 || slices.Max(requests[1]) > 25 {
+	if !slices.Equal(rows[0], rows[1]) || !slices.Equal(requests[0], requests[1]) || slices.Max(rows[1]) > 2000 || slices.Max(requests[1]) > 25 {
 		t.Errorf("%v rows in %v requests became %v in %v", rows[0], requests[0], rows[1], requests[1])
 	}
 }

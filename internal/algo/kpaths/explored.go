@@ -25,6 +25,7 @@ type vertex struct {
 	firstIn  int32    // the last edge found that arrives here
 	place    int32    // in the corridor, or 0
 	read     bool     // its own arcs are among the edges
+	readBack bool     // the backward side has read it
 	excluded bool     // no path may have it
 	asked    bool     // its own arcs were asked for, to confirm a hint
 }

@@ -42,6 +42,24 @@ const (
 	joinSides
 )
 
+// expectsHubs reports whether a side's frontier is worth a probe, which is a request
+// more. It is once the run has met a hub, or past the first level of a search that
+// follows every link both ways, which all but surely comes to a class.
+func (l *levels) expectsHubs(side int) bool {
+	_, paged := l.query.view.(graph.Paged)
+	return !paged || l.query.Shared.metHub || l.sides[side].depth > 0 && l.onward[side].Out.Except && l.onward[side].In.Except
+}
+
+// setAsideIfHub puts a vertex back in the frontier if its first part was not all of it.
+func (l *levels) setAsideIfHub(v int32) (hub bool) {
+	lv, at := &l.level, &l.graph.vertices[v]
+	if l.arcs, hub = lv.paged.NextArcs(l.arcs[:0], at.node, l.query.exits[lv.side][at.state].filter, &graph.Cursor{}); hub {
+		lv.hasHubs, l.sides[lv.side].frontier = true, append(l.sides[lv.side].frontier, v)
+		l.query.Shared.metHub, l.query.Shared.hubs[at.node] = true, true
+	}
+	return hub
+}
+
 // weigh probes the preferred side and, if that is large, the other.
 func (l *levels) weigh(preferred int) (_ plan, side int) {
 	var sizes [2]int
@@ -55,6 +73,9 @@ func (l *levels) weigh(preferred int) (_ plan, side int) {
 		for _, v := range frontier {
 			at := &l.graph.vertices[v]
 			n := l.query.Shared.probeFor(l.query.exits[side][at.state].filter, mostCounted, false).count(at.node)
+			if n == countUnavailable && l.query.Shared.hubs[at.node] {
+				n = mostCounted
+			}
 			sizes[side], awaited = sizes[side]+max(n, 0), awaited || n == countAwaited
 		}
 		if awaited {
@@ -199,7 +220,7 @@ func (l *levels) addJoined(v int32, arc graph.Arc, state int32) int32 {
 		w = x.add(slot, arc.To, state)
 	}
 	key := joined{v, w, arc.Predicate, arc.Inverse}
-	if x.vertices[v].read || x.vertices[w].depth[backward] < l.sides[backward].depth || l.joins.added[key] {
+	if x.vertices[v].read || x.vertices[w].readBack || l.joins.added[key] {
 		return w
 	}
 	if l.joins.added == nil {

@@ -21,6 +21,17 @@ type joiningView struct {
 
 func (v *joiningView) Matcher() graph.Matcher { return matcher{joiningView: v} }
 
+// pagingView says that a hub has more than its first part.
+type pagingView struct{ *joiningView }
+
+func (v pagingView) NeedNext(node graph.ID, f *graph.Filter, _ graph.Cursor, p graph.Priority, l graph.Listener, token uint32) bool {
+	return v.Need(node, f, p, l, token)
+}
+
+func (v pagingView) NextArcs(buf []graph.Arc, node graph.ID, f *graph.Filter, _ *graph.Cursor) ([]graph.Arc, bool) {
+	return v.Arcs(buf, node, f), v.hub(node)
+}
+
 type matcher struct {
 	graph.Matcher
 	joiningView *joiningView
@@ -84,7 +95,10 @@ func TestJoinsMatchBruteForce(t *testing.T) {
 		p.request.AnyOrder = seed%5 == 0
 		view := &joiningView{slowView: newSlowView(p.data, always, always), mostSteps: min(1+seed%7, 3)}
 		view.hub = func(node graph.ID) bool { return (int(node)+seed)%3 > 0 }
-		p.check(t, p.solve(t, view), p.bruteForce(always))
+		want := p.bruteForce(always)
+		p.check(t, p.solve(t, view), want)
+		clear(view.inHand)
+		p.check(t, p.solve(t, pagingView{view}), want)
 		joins += view.joins
 	}
 	if joins < rounds {

@@ -28,7 +28,7 @@ type levels struct {
 // side is the search from one end.
 type side struct {
 	depth    int32   // the levels that are read in full
-	frontier []int32 // the vertices of the next level to open, as far as known
+	frontier []int32 // the vertices that it has reached and not opened
 	spent    int     // the vertices of the levels opened
 }
 
@@ -38,6 +38,10 @@ type level struct {
 	side    int
 	ready   []int32 // in hand, and not yet expanded
 	waiting int
+	// paged, if set, gives only the first part of each vertex. One that has more is a
+	// hub, and goes back to the frontier, so that the level stays to be finished.
+	paged   graph.Paged
+	hasHubs bool
 }
 
 func newLevels(q *query, p *progress) *levels {
@@ -142,7 +146,12 @@ func (l *levels) advance(maxLength int32, wantHints bool) bool {
 	if q.ReadAhead != nil {
 		side, free = l.sideInHand(side)
 	}
-	if !free && l.web == nil && q.whole == nil && q.Shared.matcher != nil {
+	var paged graph.Paged
+	switch {
+	case free || l.web != nil || q.whole != nil || q.Shared.matcher == nil:
+	case !l.expectsHubs(side):
+		paged = q.view.(graph.Paged)
+	default:
 		var next plan
 		if next, side = l.weigh(side); next == joinSides {
 			l.join()
@@ -155,7 +164,7 @@ func (l *levels) advance(maxLength int32, wantHints bool) bool {
 		l.announce(!free && l.horizon() < maxLength)
 	}
 	l.joins.steps, l.joins.tries = 0, 0
-	l.openLevel(side)
+	l.openLevel(side, paged)
 	return true
 }
 
@@ -200,20 +209,23 @@ func (l *levels) cheaper(wantHints bool) int {
 
 // openLevel asks for a whole frontier at once, so that its look-ups can run
 // side by side and in batches.
-func (l *levels) openLevel(side int) {
+func (l *levels) openLevel(side int, paged graph.Paged) {
 	sd := &l.sides[side]
 	frontier := sd.frontier
 	sd.frontier, sd.spent = nil, sd.spent+len(frontier)
-	l.level = level{open: true, side: side, ready: frontier}
+	l.level = level{open: true, side: side, ready: frontier, paged: paged}
 	if l.query.whole != nil {
 		return
 	}
 	l.level.ready = frontier[:0]
 	for _, v := range frontier {
 		at := &l.graph.vertices[v]
-		if l.query.view.Need(at.node, l.query.exits[side][at.state].filter, graph.Priority(l.horizon()), l, uint32(v)) {
+		switch f, p := l.query.exits[side][at.state].filter, graph.Priority(l.horizon()); {
+		case at.depth[side] > sd.depth: // it came from the part of this level that had no hubs
+			sd.frontier = append(sd.frontier, v)
+		case paged != nil && paged.NeedNext(at.node, f, graph.Cursor{}, p, l, uint32(v)), paged == nil && l.query.view.Need(at.node, f, p, l, uint32(v)):
 			l.level.ready = append(l.level.ready, v)
-		} else {
+		default:
 			l.level.waiting++
 		}
 	}
@@ -225,10 +237,13 @@ func (l *levels) readOn() bool {
 	case len(lv.ready) > 0:
 		v := lv.ready[0]
 		lv.ready = lv.ready[1:]
-		l.expand(lv.side, v, l.sides[lv.side].depth)
+		if lv.paged == nil || !l.setAsideIfHub(v) {
+			l.expand(lv.side, v, l.sides[lv.side].depth)
+		}
 	case lv.open && lv.waiting == 0:
-		lv.open = false
-		l.sides[lv.side].depth++
+		if lv.open = false; !lv.hasHubs {
+			l.sides[lv.side].depth++
+		}
 	default:
 		return false
 	}
@@ -254,6 +269,8 @@ func (l *levels) expand(side int, v, depth int32) {
 	known := side == forward && l.graph.vertices[v].read
 	if side == forward {
 		l.graph.vertices[v].read = true
+	} else {
+		l.graph.vertices[v].readBack = true
 	}
 	l.arcs = l.query.view.Arcs(l.arcs[:0], node, exits.filter)
 	l.graph.reserve(len(l.arcs))

@@ -22,13 +22,14 @@ type Shared struct {
 	degrees *degrees      // nil if the request has no use for them
 	probes  []*probe
 	hubs    map[graph.ID]bool
+	metHub  bool // a look-up has come in parts
 	arcs    []graph.Arc
 	charged int64
 }
 
 // NewShared returns the value for r.Shared. Close must be called after the last search.
 func NewShared(ctx context.Context, view graph.View, r Request) *Shared {
-	s := &Shared{ctx: ctx, view: view, ledger: r.Ledger, matcher: graph.MatcherOf(view)}
+	s := &Shared{ctx: ctx, view: view, ledger: r.Ledger, matcher: graph.MatcherOf(view), hubs: map[graph.ID]bool{}}
 	if r.Via != nil && hasTests(r.Via) {
 		s.tests = astar.NewTests(view, astar.Options{Done: ctx.Done(), Ledger: r.Ledger})
 	}
@@ -72,9 +73,6 @@ func (s *Shared) IsHub(node graph.ID) bool {
 		for _, p := range s.probes {
 			hub = hub || p.counts[node] >= hubDegree
 		}
-		if s.hubs == nil {
-			s.hubs = map[graph.ID]bool{}
-		}
 		s.hubs[node] = hub
 		s.charge(mapEntry)
 	}
@@ -88,7 +86,7 @@ type probe struct {
 	shared *Shared
 	filter *graph.Filter
 	limit  int
-	exact bool
+	exact  bool
 	counts map[graph.ID]int
 	queue  []graph.ID
 }
