@@ -83,6 +83,8 @@ func (b *bench) largeGraph() error {
 		return err
 	}
 	defer stop()
+	defer func(timeout time.Duration) { b.timeout = timeout }(b.timeout)
+	b.timeout = max(b.timeout, 5*time.Minute) // the release may have to read its whole index from the disk
 	heading(fmt.Sprint(b.large/1e6, " million triples"), "rows", "now", "first release", "times as fast")
 	for _, c := range []struct {
 		pattern string
