@@ -21,7 +21,7 @@ type Answer struct {
 	Requests int
 
 	names   graph.Names
-	witness astar.Answer
+	witness astar.Witness
 }
 
 // Path spells out the witness: the steps from the start to the answer.

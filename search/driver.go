@@ -96,7 +96,7 @@ func (d *driver) finishFirst() bool {
 		}
 		answer := Answer{
 			Node: names.Term(found.Node), Start: s.start, Length: found.Length, Shortest: found.Shortest,
-			Requests: int(d.Ledger.Requests.Load()), names: names, witness: found,
+			Requests: int(d.Ledger.Requests.Load()), names: names, witness: found.Witness,
 		}
 		if d.View.Err() != nil || !d.yield(answer) {
 			return false

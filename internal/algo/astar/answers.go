@@ -10,39 +10,10 @@ import (
 
 // Answer is a node that the path reaches. It is safe to keep, and to use on any goroutine.
 type Answer struct {
+	Witness
 	Node     graph.ID
 	Shortest bool // proven to be so, over what could be read
 	Length   int
-	visits   []visit // the last is the answer's own
-	passed   *[]Passed
-}
-
-// Path returns the witness, from the start to the answer.
-func (a Answer) Path() []graph.Edge {
-	path := make([]graph.Edge, a.Length)
-	for n, i := a.Length, uint32(len(a.visits)-1); n > 0; {
-		v := &a.visits[i]
-		if i = v.parent; v.predicate == graph.None {
-			continue // a test
-		}
-		n--
-		path[n] = graph.Edge{
-			From: a.visits[i].node,
-			Arc:  graph.Arc{Predicate: v.predicate, To: v.node, Origin: v.origin, Inverse: v.inverse},
-		}
-	}
-	return path
-}
-
-// Passed returns the tests that the witness passed, in order.
-func (a Answer) Passed() (all []Passed) {
-	for i := len(a.visits) - 1; i > 0; i = int(a.visits[i].parent) {
-		if v := &a.visits[i]; v.predicate == graph.None && v.origin != 0 {
-			all = append(all, (*a.passed)[v.origin-1])
-		}
-	}
-	slices.Reverse(all)
-	return all
 }
 
 // answers are the nodes found in an accepting state, held or handed out.
@@ -101,9 +72,9 @@ func (a *answers) offer(v *visit, i uint32, old *visit) {
 
 func (a *answers) full() bool { return a.limit > 0 && a.released >= a.limit }
 
-func (a *answers) shortestHeld(visits []visit) (length int, ok bool) {
+func (a *answers) shortestHeld(visits *visits) (length int, ok bool) {
 	for ; a.found > a.released; a.held.Pop() {
-		if key := a.held.Peek(); visits[uint32(key)].standing == held {
+		if key := a.held.Peek(); visits.at(uint32(key)).standing == held {
 			return int(key >> 32), true
 		}
 	}
@@ -111,9 +82,9 @@ func (a *answers) shortestHeld(visits []visit) (length int, ok bool) {
 }
 
 // release hands out the answer that shortestHeld found, and returns its visit.
-func (a *answers) release(visits []visit) uint32 {
+func (a *answers) release(visits *visits) uint32 {
 	i := uint32(a.held.Pop())
-	visits[i].standing = handedOut
+	visits.at(i).standing = handedOut
 	a.released++
 	return i
 }

@@ -29,7 +29,7 @@ func BenchmarkLocal(b *testing.B) {
 				last = first
 			}
 			for b.Loop() {
-				s := astar.New(view, machine, first, astar.Options{})
+				s := astar.New(view, machine, first, astar.Options{Nodes: view.Len()})
 				for start := first; start <= last; start++ {
 					if start > first {
 						s.Reset(start)

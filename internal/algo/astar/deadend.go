@@ -20,8 +20,8 @@ type DeadEnd struct {
 func (s *Search) DeadEnd() (end DeadEnd, ok bool) {
 	states, nearest := s.machine.States, -1
 	reached := make([]bool, len(states))
-	for i := range s.visits {
-		v := &s.visits[i]
+	for i := s.visits.first; i < s.visits.next; i++ {
+		v := s.visits.at(i)
 		if v.phase != expanded && v.phase != checked {
 			continue
 		}

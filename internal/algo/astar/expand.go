@@ -1,13 +1,9 @@
 package astar
 
-import (
-	"slices"
-
-	"github.com/ldwalk/ldwalk/internal/core/graph"
-)
+import "github.com/ldwalk/ldwalk/internal/core/graph"
 
 func (s *Search) expand(i uint32) {
-	v := &s.visits[i]
+	v := s.visits.at(i)
 	if v.phase != opened {
 		return
 	}
@@ -41,7 +37,7 @@ func (s *Search) expand(i uint32) {
 	if s.unbilled += 1 + len(s.arcs); s.unbilled >= 1024 {
 		s.charge(s.size())
 	}
-	if more && s.visits[i].phase == opened {
+	if more && s.visits.at(i).phase == opened {
 		s.ask(i)
 	}
 }
@@ -54,9 +50,7 @@ func (s *Search) cursorOf(i uint32) (at graph.Cursor) {
 }
 
 // size returns the bytes that the search holds. A visit has a place in the list, in a map and in a heap.
-func (s *Search) size() int64 {
-	return 28*int64(cap(s.visits)) + 28*int64(len(s.visits)) + 16*int64(cap(s.arcs))
-}
+func (s *Search) size() int64 { return 56*int64(s.visits.next) + 16*int64(cap(s.arcs)) }
 
 func (s *Search) charge(size int64) {
 	s.options.Ledger.Charge(size - s.charged)
@@ -65,7 +59,7 @@ func (s *Search) charge(size int64) {
 
 // need is the view's Need for an open visit, or for the rest of its arcs.
 func (s *Search) need(i uint32, p graph.Priority) bool {
-	v := &s.visits[i]
+	v := s.visits.at(i)
 	if s.paged == nil {
 		return s.view.Need(v.node, s.machine.States[v.state].Filter, p, s, s.token(i))
 	}
@@ -73,21 +67,21 @@ func (s *Search) need(i uint32, p graph.Priority) bool {
 }
 
 func (s *Search) followLateEdges() {
-	before := len(s.visits)
+	before := s.visits.next
 	// Following one can bring more: a look-up in hand is settled on the spot.
 	for n := 0; n < len(s.late); n++ {
 		e := s.late[n]
 		for state := range s.machine.States {
-			if i, ok := s.best[state].get(e.From); ok && s.visits[i].phase == expanded {
+			if i, ok := s.best[state].get(e.From); ok && s.visits.at(i).phase == expanded {
 				s.follow(i, e.Arc)
 			}
 		}
 	}
-	s.late, s.unordered = s.late[:0], s.unordered || len(s.visits) > before
+	s.late, s.unordered = s.late[:0], s.unordered || s.visits.next > before
 }
 
 func (s *Search) follow(from uint32, arc graph.Arc) {
-	length, moves := s.visits[from].length+1, s.machine.States[s.visits[from].state].Moves
+	length, moves := s.visits.at(from).length+1, s.machine.States[s.visits.at(from).state].Moves
 	for m := range moves {
 		if moves[m].Takes(arc) {
 			s.reach(visit{
@@ -100,33 +94,30 @@ func (s *Search) follow(from uint32, arc graph.Arc) {
 
 // reach records v, unless a way as cheap is known.
 func (s *Search) reach(v visit) {
-	state, i := &s.machine.States[v.state], uint32(len(s.visits))
+	state, i := &s.machine.States[v.state], s.visits.next
 	best := &s.best[v.state]
 	if state.Pathmax < 0 && state.Accepting && s.accepted != nil {
 		best = s.accepted // with no way onward, it is nothing but an answer
 	}
-	var old *visit
-	known, existed := best.entry(v.node)
-	if existed {
-		if old = &s.visits[*known]; old.length == v.length && best != s.accepted {
-			s.promote(*known)
-		}
-		// Without a bound on length DFS gains nothing from a cheaper way.
-		if old.length <= v.length || s.options.Algorithm == DFS && s.options.MaxLength == 0 {
-			return
-		}
-		if best != s.accepted {
+	old, cheaper := s.enter(best, &v, state.Distance)
+	if old != nil && best != s.accepted {
+		if cheaper {
 			s.supersede(old)
+		} else if old.length == v.length && old.phase == queued {
+			known, _ := best.get(v.node)
+			s.promote(known)
 		}
 	}
-	switch *known = i; {
-	case !state.Accepting:
-	case s.accepted == nil || best == s.accepted:
-		s.answers.offer(&v, i, old)
-	default:
-		s.offerAmongStates(&v, i)
+	if !cheaper {
+		return
 	}
-	s.add(v)
+	if state.Accepting && s.accepted != nil && best != s.accepted {
+		old, cheaper = s.enter(s.accepted, &v, 0)
+	}
+	if state.Accepting && cheaper {
+		s.answers.offer(&v, i, old)
+	}
+	s.visits.add(v)
 	if len(state.Moves) > 0 {
 		s.openVisit(i)
 	}
@@ -135,29 +126,29 @@ func (s *Search) reach(v visit) {
 	}
 }
 
-func (s *Search) offerAmongStates(v *visit, i uint32) {
-	var old *visit
-	known, existed := s.accepted.entry(v.node)
+// enter makes v, which is to be the next visit, the best way to its node, if it is
+// cheaper than the one before. It returns that one, if it was kept.
+func (s *Search) enter(best *nodeMap, v *visit, distance int) (old *visit, cheaper bool) {
+	// On a local graph, a way that nothing open can beat is never looked at again.
+	if nodes := s.options.Nodes; best.isSettled(v.node) {
+		return nil, false
+	} else if int(v.node) <= nodes && best.size >= nodes/1024 && int(v.length)+distance <= s.open.least() && best.settle(v.node, nodes) {
+		return nil, true
+	}
+	known, existed := best.entry(v.node)
 	if existed {
-		if old = &s.visits[*known]; old.length <= v.length {
-			return
+		// Without a bound on length DFS gains nothing from a cheaper way.
+		if old = s.visits.at(*known); old.length <= v.length || s.options.Algorithm == DFS && s.options.MaxLength == 0 {
+			return old, false
 		}
 	}
-	*known = i
-	s.answers.offer(v, i, old)
-}
-
-// add appends a visit. append alone grows a long list by a quarter, and so copies it five times over.
-func (s *Search) add(v visit) {
-	if n := len(s.visits); n == cap(s.visits) {
-		s.visits = slices.Grow(s.visits, max(n, 4))
-	}
-	s.visits = append(s.visits, v)
+	*known = s.visits.next
+	return old, true
 }
 
 // openVisit has a visit expanded, unless MaxLength forbids that.
 func (s *Search) openVisit(i uint32) {
-	v := &s.visits[i]
+	v := s.visits.at(i)
 	if s.options.MaxLength > 0 && int(v.length)+s.heuristic(v) > s.options.MaxLength {
 		v.phase = beyond
 		s.tooLong++
@@ -180,7 +171,7 @@ func (s *Search) keepsBack(p graph.Priority) bool {
 // promote counts another way, as short, to a visit that waits for its look-up. A
 // node that many lead to tends to lead to many, so among ties it goes first.
 func (s *Search) promote(i uint32) {
-	v := &s.visits[i]
+	v := s.visits.at(i)
 	if v.phase != queued || s.options.Algorithm != AStar || v.ways == mostWays {
 		return
 	}
@@ -193,7 +184,7 @@ func (s *Search) promote(i uint32) {
 // ask has the view look up the node of an open visit, unless it is in hand.
 func (s *Search) ask(i uint32) {
 	switch p := s.priority(i); {
-	case s.visits[i].check == 0 && !s.need(i, s.urgency(p)):
+	case s.visits.at(i).check == 0 && !s.need(i, s.urgency(p)):
 		s.queue(i)
 	case s.options.Algorithm == BFS:
 		s.early.Push(uint64(p))
@@ -211,7 +202,7 @@ func (s *Search) urgency(p graph.Priority) graph.Priority {
 }
 
 func (s *Search) queue(i uint32) {
-	s.visits[i].phase = queued
+	s.visits.at(i).phase = queued
 	s.queued++
 	s.leastUrgent = max(s.leastUrgent, s.priority(i))
 }

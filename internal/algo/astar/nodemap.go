@@ -11,6 +11,9 @@ import (
 type nodeMap struct {
 	slots []nodeSlot // open addressing; a free one has graph.None
 	size  int
+	// settled has a bit for each node whose visit is not needed. A slot in a large map
+	// is a cache miss, which made a fifth of a large search.
+	settled []uint64
 }
 
 type nodeSlot struct {
@@ -35,7 +38,23 @@ func (m *nodeMap) clear() {
 	} else if m.size > 0 {
 		clear(m.slots)
 	}
-	m.size = 0
+	m.size, m.settled = 0, m.settled[:0]
+}
+
+func (m *nodeMap) isSettled(node graph.ID) bool {
+	return int(node/64) < len(m.settled) && m.settled[node/64]&(1<<(node%64)) != 0
+}
+
+// settle marks one of so many nodes, unless it has a visit.
+func (m *nodeMap) settle(node graph.ID, nodes int) bool {
+	if _, ok := m.get(node); ok {
+		return false
+	}
+	if len(m.settled) == 0 {
+		m.settled = append(m.settled, make([]uint64, nodes/64+1)...)
+	}
+	m.settled[node/64] |= 1 << (node % 64)
+	return true
 }
 
 func (m *nodeMap) get(node graph.ID) (visit uint32, ok bool) {

@@ -18,12 +18,14 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
+	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/rdf"
 )
 
 // slowGraph is a source with two lanes, one of which takes batches. Its latencies
 // pass in the virtual time of synctest.
 type slowGraph struct {
+	triples []rdf.Triple // for a local graph, which has no workers
 	arcs    []arc
 	latency map[rdf.Term]time.Duration
 	page    int // if not 0, the most edges in one part
@@ -113,11 +115,18 @@ type found struct {
 }
 
 func answers(t *testing.T, g *slowGraph, a *automaton.Automaton, workers int, o astar.Options) (all []found, stop ledger.Stop) {
-	view := expand.New(t.Context(), g, lookup.NewRun(product.Labels(a), &ledger.Ledger{}, workers))
-	defer view.Close()
+	var view graph.View
+	if workers == 0 {
+		view = local.FromTriples("", g.triples).View()
+		o.Nodes = len(g.triples) // so that some nodes are past it
+	} else {
+		expander := expand.New(t.Context(), g, lookup.NewRun(product.Labels(a), &ledger.Ledger{}, workers))
+		defer expander.Close()
+		view = expander
+	}
 	// It starts elsewhere, so that what is left of that search would show.
-	s := astar.New(view, product.Bind(view, a), view.ID(node(workers%2)), o)
-	if workers%2 == 1 {
+	s := astar.New(view, product.Bind(view, a), view.ID(node(1-workers/2%2)), o)
+	if workers/2%2 == 0 {
 		s.Next()
 		s.Reset(view.ID(node(0)))
 	}
@@ -157,14 +166,14 @@ func TestAgainstNaiveEvaluator(t *testing.T) {
 		for i := range n {
 			g.latency[node(i)] = time.Millisecond << r.IntN(10)
 		}
-		g.arcs = bothWays(triples)
+		g.triples, g.arcs = triples, bothWays(triples)
 		p := randomPath(r, 3)
 		a, want := automaton.MustCompile(p.String()), p.shortest(triples, node(0))
 		compared += len(want)
 
 		synctest.Test(t, func(t *testing.T) {
 			for _, algorithm := range []astar.Algorithm{astar.AStar, astar.BFS, astar.DFS} {
-				for _, workers := range []int{1, 2, 5, 16} {
+				for _, workers := range []int{0, 1, 2, 5, 16} {
 					o := astar.Options{Algorithm: algorithm, AnyOrder: r.IntN(5) == 0}
 					o = astar.WithWindow(o, r.IntN(4))
 					switch r.IntN(4) {

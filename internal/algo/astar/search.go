@@ -45,6 +45,8 @@ type Options struct {
 	// Done, once closed, makes Next return Blocked soon, so that a long stretch
 	// with no look-up and no answer can be cancelled.
 	Done <-chan struct{}
+	// Nodes, if not 0, says that the view is a local graph of so many terms.
+	Nodes int
 	// Ledger, if set, is charged for the search's memory until Close.
 	Ledger *ledger.Ledger
 	// Tests, if set, is shared with other searches on the view, and is the caller's to close.
@@ -74,7 +76,7 @@ type Search struct {
 	machine *product.Machine
 	options Options
 
-	visits   []visit
+	visits   visits
 	best     []nodeMap     // by state, the cheapest visit of each node
 	accepted *nodeMap      // the same over all accepting states, or nil if there is only one
 	inHand   minheap.Queue // open visits that need no look-up, by priority
@@ -89,7 +91,6 @@ type Search struct {
 	backlog     minheap.Queue
 
 	tests  *Tests      // nil if the path has none
-	passed *[]Passed   // a visit that a test led to has its number here, from 1, as its origin
 	serves *evaluation // if the search is itself a test
 	unsure []uint32    // the visits whose tests failed, which a late edge can change
 	quiet  bool        // no edge has come since those were tried
@@ -141,12 +142,8 @@ func (s *Search) Reset(start graph.ID) {
 		s.unwatch = s.view.Watch(s.watch)
 	}
 	s.unordered = s.options.LateEdges
-	s.base += uint32(len(s.visits))
-	if s.answers.released == 0 {
-		s.visits = s.visits[:0]
-	} else if s.visits = s.visits[len(s.visits):]; cap(s.visits) < 8 {
-		s.visits = make([]visit, 0, min(2*s.base, 1024))
-	}
+	s.base += s.visits.next
+	s.visits.restart(s.answers.released > 0)
 	for i := range s.best {
 		s.best[i].clear()
 	}
@@ -158,16 +155,16 @@ func (s *Search) Reset(start graph.ID) {
 	s.backlog.Clear()
 	s.open.clear()
 	s.answers.clear()
-	s.passed, s.unsure, s.late, s.cursors = nil, nil, nil, nil
+	s.unsure, s.late, s.cursors = nil, nil, nil
 	s.queued, s.leastUrgent, s.tooLong = 0, 0, 0
 	s.closed, s.gaps, s.quiet = false, false, !s.unordered
-	s.reach(visit{node: start})
+	s.reach(visit{node: start, parent: s.visits.first})
 }
 
 // Next returns the next answer, or says why there is none.
 func (s *Search) Next() (Answer, Status) {
 	for !s.closed && !s.answers.full() {
-		if length, ok := s.answers.shortestHeld(s.visits); ok && (!s.holds() || s.unbeatable(length)) {
+		if length, ok := s.answers.shortestHeld(&s.visits); ok && (!s.holds() || s.unbeatable(length)) {
 			return s.release(), Found
 		}
 		switch {
@@ -180,7 +177,7 @@ func (s *Search) Next() (Answer, Status) {
 			s.expand(s.visitOf(priority))
 		case s.backlog.Len() > 0 && s.queued < s.options.window:
 			priority := s.backlog.Pop()
-			if i := s.visitOf(priority); s.visits[i].phase == opened {
+			if i := s.visitOf(priority); s.visits.at(i).phase == opened {
 				s.ask(i)
 			}
 		case s.earlyIsDue():
@@ -197,7 +194,7 @@ func (s *Search) Next() (Answer, Status) {
 
 // Flush returns the next answer that is still held, for a search that has to end early.
 func (s *Search) Flush() (Answer, bool) {
-	if _, ok := s.answers.shortestHeld(s.visits); !ok || s.answers.full() {
+	if _, ok := s.answers.shortestHeld(&s.visits); !ok || s.answers.full() {
 		return Answer{}, false
 	}
 	return s.release(), true
@@ -239,19 +236,19 @@ func (s *Search) token(i uint32) uint32 { return s.base + i }
 // waiting returns the visit for a token, if it still waits for its look-up.
 func (s *Search) waiting(token uint32) (i uint32, ok bool) {
 	i = token - s.base
-	return i, !s.closed && i < uint32(len(s.visits)) && s.visits[i].phase == queued
+	return i, !s.closed && i >= s.visits.first && i < s.visits.next && s.visits.at(i).phase == queued
 }
 
 // Wants implements [graph.Listener].
 func (s *Search) Wants(token uint32) bool {
 	i, ok := s.waiting(token)
-	return ok && s.estimate(&s.visits[i]) < s.answers.ceiling && (s.serves == nil || s.serves.wanted())
+	return ok && s.estimate(s.visits.at(i)) < s.answers.ceiling && (s.serves == nil || s.serves.wanted())
 }
 
 // Ready implements [graph.Listener].
 func (s *Search) Ready(token uint32) {
 	if i, ok := s.waiting(token); ok {
-		s.unqueue(&s.visits[i])
+		s.unqueue(s.visits.at(i))
 		if s.inHand.Push(uint64(s.priority(i))); s.serves != nil {
 			s.serves.wake()
 		}
@@ -266,14 +263,14 @@ func (s *Search) holds() bool {
 func (s *Search) unbeatable(length int) bool { return length <= s.open.least() }
 
 func (s *Search) release() Answer {
-	i := s.answers.release(s.visits)
-	v := &s.visits[i]
+	i := s.answers.release(&s.visits)
+	v := s.visits.at(i)
 	// DFS does not re-open, so a short estimate may never have been on record.
 	exact := !s.unordered && s.options.Algorithm != DFS
 	return Answer{
 		Node: v.node, Length: int(v.length),
 		Shortest: exact && s.unbeatable(int(v.length)) || int(v.length) == s.machine.States[0].Distance,
-		visits:   s.visits[:i+1], passed: s.passed,
+		Witness:  s.visits.witness(i),
 	}
 }
 

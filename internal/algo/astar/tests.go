@@ -52,10 +52,10 @@ type waiter struct {
 	visit  uint32
 }
 
-// NewTests returns an evaluator. Of the options it takes Done and Ledger.
+// NewTests returns an evaluator. Of the options it takes Done, Nodes and Ledger.
 func NewTests(view graph.View, o Options) *Tests {
 	t := &Tests{view: view, byKey: map[string]*verdicts{}, byTest: map[*product.Test]*verdicts{}}
-	t.options = Options{AnyOrder: true, Limit: 1, Done: o.Done, Ledger: o.Ledger, Tests: t}
+	t.options = Options{AnyOrder: true, Limit: 1, Done: o.Done, Nodes: o.Nodes, Ledger: o.Ledger, Tests: t}
 	return t
 }
 
@@ -168,11 +168,11 @@ type Passed struct {
 
 // openChecks adds a visit for each test that can be passed at visit i.
 func (s *Search) openChecks(i uint32) {
-	from := s.visits[i]
+	from := s.visits.at(i)
 	for n, check := range s.machine.States[from.state].Checks {
 		if to := &s.machine.States[check.To]; to.Accepting || to.Pathmax >= 0 {
-			s.add(visit{node: from.node, parent: i, length: from.length, state: from.state, check: uint16(n + 1)})
-			s.openVisit(uint32(len(s.visits) - 1))
+			s.visits.add(visit{node: from.node, parent: i, length: from.length, state: from.state, check: uint16(n + 1)})
+			s.openVisit(s.visits.next - 1)
 		}
 	}
 }
@@ -183,7 +183,7 @@ func (s *Search) checkOf(v *visit) *product.Check {
 
 // check evaluates the test of an open visit, and goes on if that is passed.
 func (s *Search) check(i uint32) {
-	v := &s.visits[i]
+	v := s.visits.at(i)
 	check := s.checkOf(v)
 	verdict := s.tests.evaluate(check.Test, v.node, s.urgency(s.priority(i)), waiter{s, s.token(i)})
 	if verdict == Pending {
@@ -198,12 +198,8 @@ func (s *Search) check(i uint32) {
 		return
 	}
 	if check.Negated == (verdict == No) {
-		var passed []Passed // in a new header each time, since the answers that are out share the old ones
-		if s.passed != nil {
-			passed = *s.passed
-		}
-		s.passed = new(append(passed, Passed{int(v.length), v.node, check.Test, check.Negated, s.tests.Why(check.Test, v.node)}))
-		s.reach(visit{node: v.node, origin: graph.Origin(len(*s.passed)), parent: i, length: v.length, state: uint16(check.To)})
+		s.visits.passed, s.visits.shared = append(s.visits.passed, Passed{int(v.length), v.node, check.Test, check.Negated, s.tests.Why(check.Test, v.node)}), nil
+		s.reach(visit{node: v.node, origin: graph.Origin(len(s.visits.passed)), parent: i, length: v.length, state: uint16(check.To)})
 	}
 }
 
@@ -217,8 +213,8 @@ func (s *Search) recheck() bool {
 	unsure := s.unsure
 	s.unsure, s.quiet, s.unordered = nil, true, true
 	for _, i := range unsure {
-		s.visits[i].phase = opened
-		s.open.add(s.estimate(&s.visits[i]))
+		s.visits.at(i).phase = opened
+		s.open.add(s.estimate(s.visits.at(i)))
 		s.inHand.Push(uint64(s.priority(i)))
 	}
 	return true

@@ -57,13 +57,13 @@ func (s *Search) earlyIsDue() bool {
 		return false
 	}
 	priority := s.early.Peek()
-	return s.estimate(&s.visits[s.visitOf(priority)]) <= s.open.least()
+	return s.estimate(s.visits.at(s.visitOf(priority))) <= s.open.least()
 }
 
 // priority orders the open visits. Its low half is the visit's number, so that ties
 // go in the order of the documents, and the number can be read back.
 func (s *Search) priority(i uint32) graph.Priority {
-	v := &s.visits[i]
+	v := s.visits.at(i)
 	switch s.options.Algorithm {
 	case BFS:
 		return graph.Priority(s.estimate(v))<<32 | graph.Priority(i)

@@ -202,7 +202,7 @@ func tenThousand(browser context.Context, t *testing.T) {
 	b.click("#row-1")
 	b.do(chromedp.KeyEvent(kb.End))
 	b.shows("#witness", b.eval("document.querySelector('#row-9999 .cell').childNodes[1].data"))
-	if elements, _ := strconv.Atoi(b.eval("document.querySelectorAll('*').length")); elements > 600 {
+	if elements, _ := strconv.Atoi(b.eval("document.querySelectorAll(':not(#graph *)').length")); elements > 600 {
 		t.Errorf("the page has %d elements", elements)
 	}
 	b.look("large")

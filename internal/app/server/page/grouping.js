@@ -153,7 +153,7 @@ export function layers(network, { rows, lit, opened }) {
   /** @type {Map<Vertex, Mark>} */
   const marks = new Map();
   levels.forEach((level, depth) => {
-    const room = rows + (opened.get(String(depth)) ?? 0);
+    const room = Math.max(Math.min(rows, Math.floor((3 * rows) / Math.max(levels.length - 2, 1))), 4) + (opened.get(String(depth)) ?? 0);
     const busiest = new Set(level.toSorted((a, b) => b.uses - a.uses).slice(0, level.length > room ? room - 1 : room));
     const group = { key: String(depth), size: 0, behind: 0 };
     const others = { ...markOf(undefined), group, column: depth };
