@@ -10,15 +10,19 @@ import (
 	"strings"
 )
 
-// assumed stands in for the memory of a machine that does not say.
-const assumed = 4 << 30
+const (
+	// assumed stands in for the memory of a machine that does not say.
+	assumed = 4 << 30
+	// Go runs a thread for each processor and a few more, and the C library gives each this stack.
+	spareThreads, threadStack = 6, 8 << 20
+)
 
 // Room returns the bytes that the process can still take: the least that is left of the
 // machine's memory, of its cgroup's, and under its limits on data and address space.
 func Room() int64 { return max(room(), 0) }
 
 // linuxRoom is Room by the files of Linux, under root.
-func linuxRoom(root fs.FS) int64 {
+func linuxRoom(root fs.FS, processors int64) int64 {
 	read := func(name string) string {
 		text, _ := fs.ReadFile(root, name) // what is missing sets no limit
 		return string(text)
@@ -33,9 +37,12 @@ func linuxRoom(root fs.FS) int64 {
 		return kB * 1024
 	}
 	least := min(total, cgroupLimit(read)) - used("RssAnon:")
+	// These two limits count what is only reserved, such as the whole stack of each thread to come.
+	threads, _ := number(status, "Threads:")
+	stacks := max(processors+spareThreads-threads, 0) * threadStack
 	for limit, use := range map[string]string{"Max data size": "VmData:", "Max address space": "VmSize:"} {
 		if most, ok := number(limits, limit); ok {
-			least = min(least, most-used(use))
+			least = min(least, most-used(use)-stacks)
 		}
 	}
 	return least

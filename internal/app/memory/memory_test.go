@@ -23,18 +23,18 @@ func TestRoomIsTheLeastThatAnyLimitLeaves(t *testing.T) {
 		}, 8192*mb - used},
 		"ulimit -v": {map[string]string{
 			"proc/self/limits": "Max data size   unlimited  unlimited  bytes\nMax address space   1073741824  unlimited  bytes\n",
-		}, (1024 - 700) * mb},
-		"ulimit -d":    {map[string]string{"proc/self/limits": "Max data size   209715200  209715200  bytes\n"}, (200 - 40) * mb},
+		}, (1024 - 700 - 24) * mb},
+		"ulimit -d":    {map[string]string{"proc/self/limits": "Max data size   209715200  209715200  bytes\n"}, (200 - 40 - 24) * mb},
 		"another Unix": {map[string]string{"proc/meminfo": "", "proc/self/status": ""}, assumed},
 	} {
 		root := fstest.MapFS{
 			"proc/meminfo":     {Data: []byte("MemTotal:  8388608 kB\nMemFree: 1 kB\n")},
-			"proc/self/status": {Data: []byte("VmSize:\t716800 kB\nRssAnon:\t10240 kB\nVmData:\t40960 kB\n")},
+			"proc/self/status": {Data: []byte("VmSize:\t716800 kB\nRssAnon:\t10240 kB\nVmData:\t40960 kB\nThreads:\t5\n")},
 		}
 		for file, text := range c.files {
 			root[file] = &fstest.MapFile{Data: []byte(text)}
 		}
-		if got := linuxRoom(root); got != c.want {
+		if got := linuxRoom(root, 2); got != c.want {
 			t.Errorf("%s: %d MB, want %d", name, got/mb, c.want/mb)
 		}
 	}

@@ -2,7 +2,10 @@
 
 package memory
 
-import "os"
+import (
+	"os"
+	"runtime"
+)
 
 // room finds none of the files on a system other than Linux, and so gives the assumed size.
-func room() int64 { return linuxRoom(os.DirFS("/")) }
+func room() int64 { return linuxRoom(os.DirFS("/"), int64(runtime.GOMAXPROCS(0))) }
