@@ -18,18 +18,11 @@ import (
 	"github.com/ldwalk/ldwalk/source"
 )
 
-// outgoing builds what goes on the wire. This is the only place that adds secrets,
-// and it goes by the origin of this very request, so none follows a redirect.
+// outgoing builds what goes on the wire.
 func (c *Client) outgoing(ctx context.Context, req *Request) (*retryablehttp.Request, error) {
-	out := &http.Request{Method: http.MethodGet, URL: req.URL, Header: make(http.Header, len(req.Header)+2)}
-	out.Header["User-Agent"], out.Header["Accept-Encoding"] = c.agent, acceptEncoding
-	maps.Copy(out.Header, req.Header)
+	out := &http.Request{Method: http.MethodGet, URL: req.URL, Header: c.wireHeader(req)}
 	if req.Credential != "" {
-		maps.Copy(out.Header, req.session.named.secrets[req.origin])
 		out.Host = out.Header.Get("Host") // net/http does not look for it in the header
-	}
-	if req.Cookie != "" {
-		out.Header["Cookie"] = []string{joinCookies(out.Header.Get("Cookie"), req.Cookie)}
 	}
 	retryable := &retryablehttp.Request{Request: out.WithContext(ctx)}
 	if req.Body == nil {
@@ -41,7 +34,32 @@ func (c *Client) outgoing(ctx context.Context, req *Request) (*retryablehttp.Req
 	return retryable, err
 }
 
-var acceptEncoding = []string{"gzip"}
+// plainHeader is the header of a request that has only an Accept. A walk sends the same
+// one every time, and net/http does not change it.
+type plainHeader struct {
+	accept string
+	header http.Header
+}
+
+// wireHeader is the only place that adds secrets. It goes by the origin of this very
+// request, so none follows a redirect.
+func (c *Client) wireHeader(req *Request) http.Header {
+	accept := req.Header["Accept"]
+	plain := len(req.Header) == 1 && len(accept) == 1 && req.Credential+req.Cookie == "" && c.config.Transport == nil
+	if last := c.plain.Load(); plain && last != nil && last.accept == accept[0] {
+		return last.header
+	}
+	header := http.Header{"User-Agent": {c.config.UserAgent}, "Accept-Encoding": {"gzip"}}
+	maps.Copy(header, req.Header)
+	maps.Copy(header, req.session.named.secrets[req.origin])
+	if req.Cookie != "" {
+		header["Cookie"] = []string{joinCookies(header.Get("Cookie"), req.Cookie)}
+	}
+	if plain {
+		c.plain.Store(&plainHeader{accept[0], header})
+	}
+	return header
+}
 
 // transport is the [http.RoundTripper] under the retries of one request. For each attempt
 // it waits for the host and spends the budget. The host's place is held until release.

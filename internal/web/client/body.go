@@ -71,7 +71,7 @@ func readBody(resp *Response, raw *http.Response, req *Request, limit int64) err
 func readAll(body io.Reader, length int64, book *ledger.Ledger) (data []byte, err error) {
 	defer func() { book.Charge(-int64(cap(data))) }()
 	// A server's word for the length is good for a first guess, and no more.
-	for size := min(max(length, 256), 1<<20) + 1; err == nil; {
+	for size := min(max(length, 64), 1<<20) + 1; err == nil; {
 		if len(data) == cap(data) {
 			if book.Charge(size - int64(cap(data))); book.MaxMemory > 0 && book.Memory() > book.MaxMemory {
 				book.Charge(int64(cap(data)) - size)

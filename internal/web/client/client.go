@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
@@ -65,7 +66,7 @@ type Pace struct {
 // requests in flight. It is safe for concurrent use.
 type Client struct {
 	config  Config
-	agent   []string // the User-Agent, as a header has it
+	plain   atomic.Pointer[plainHeader] // the last that was sent
 	mirrors mirrors
 	network *network
 	top     Exchanger
@@ -79,7 +80,7 @@ type Client struct {
 // New returns a client, or says which URL in the configuration is not usable.
 func New(config Config) (*Client, error) {
 	config.Keys = cmp.Or(config.Keys, &Keys{})
-	c := &Client{config: config, agent: []string{config.UserAgent}, hosts: map[string]*host{}, paces: map[string]Pace{}}
+	c := &Client{config: config, hosts: map[string]*host{}, paces: map[string]Pace{}}
 	c.named = origins{trusted: map[string]bool{}, secrets: map[string]http.Header{}}
 	for origin, header := range config.Secrets {
 		if err := c.named.addHeaders(origin, header); err != nil {

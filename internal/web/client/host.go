@@ -43,7 +43,7 @@ type host struct {
 	crawlDelay  time.Duration
 	pausedUntil time.Time // requests wait until then
 	health      [2]health // of its http and its https origin
-	robots      map[string]*robotsEntry
+	robots      map[robotsKey]*robotsEntry
 }
 
 // health is kept by origin, since a host may well serve one scheme and not the other.
@@ -176,11 +176,18 @@ func (h *host) admit(u *url.URL) (wait time.Duration, err error) {
 	if wait := h.delay(now); wait > 0 {
 		return wait, nil
 	}
-	h.pace.ReserveN(now, 1)
+	if h.pace.Limit() != rate.Inf {
+		h.pace.ReserveN(now, 1)
+	}
 	return 0, nil
 }
 
 func acquire(ctx context.Context, slots chan struct{}) error {
+	select {
+	case slots <- struct{}{}:
+		return nil
+	default: // the select below locks the channel of a context that all workers share
+	}
 	select {
 	case slots <- struct{}{}:
 		return nil

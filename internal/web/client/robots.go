@@ -21,6 +21,11 @@ const (
 	robotsRedirects = 5
 )
 
+type robotsKey struct {
+	scheme  string
+	trusted bool
+}
+
 // robotsEntry is an origin's robots.txt. Its other fields may be read once done is closed.
 type robotsEntry struct {
 	done    chan struct{}
@@ -47,7 +52,7 @@ func (c *Client) obeyRobots(ctx context.Context, req *Request) (*Response, error
 	if err != nil {
 		return nil, err
 	}
-	refusal := &Error{Reason: source.Robots}
+	refusal := Error{Reason: source.Robots}
 	switch {
 	case entry.failure != nil:
 		refusal.Reason, refusal.Detail = entry.failure.Reason, entry.failure.Detail
@@ -62,27 +67,27 @@ func (c *Client) obeyRobots(ctx context.Context, req *Request) (*Response, error
 		return c.retry(ctx, h, req)
 	}
 	refusal.URL = req.URL.String()
-	return nil, refusal
+	return nil, new(refusal)
 }
 
 func (h *host) robotsFor(ctx context.Context, req *Request) (*robotsEntry, error) {
 	// A run that may not reach a private address must not leave its refusal for one that may.
-	key := req.URL.Scheme
-	if req.trusted {
-		key += ", trusted"
-	}
+	key := robotsKey{req.URL.Scheme, req.trusted}
 	for {
 		h.mu.Lock()
 		entry := h.robots[key]
 		mine := entry == nil || entry.ended() && !entry.serves(req.session)
 		if mine {
 			if h.robots == nil {
-				h.robots = map[string]*robotsEntry{}
+				h.robots = map[robotsKey]*robotsEntry{}
 			}
 			entry = &robotsEntry{done: make(chan struct{}), asked: time.Now()}
 			h.robots[key] = entry
 		}
 		h.mu.Unlock()
+		if !mine && entry.ended() && !entry.expires.IsZero() {
+			return entry, nil // without a select, which locks the run's context
+		}
 		if mine {
 			defer close(entry.done)
 			err := entry.read(ctx, req)

@@ -3,7 +3,6 @@ package client
 import (
 	"context"
 	"net/http"
-	"net/url"
 	"sync"
 )
 
@@ -12,12 +11,11 @@ import (
 // over, so that one run never fails another; singleflight would pass the error on.
 func share(next Exchanger) Exchanger {
 	type key struct {
-		url                url.URL
-		header, credential string
-		trusted, api       bool
+		origin, path, query, header, credential string
+		trusted, api                            bool
 	}
 	type call struct {
-		done chan struct{}
+		done chan struct{} // made by the first to follow, since most calls have none
 		resp *Response
 		err  error
 	}
@@ -27,21 +25,25 @@ func share(next Exchanger) Exchanger {
 		if req.Body != nil || req.Stream != nil || req.Final != nil || req.Cookie != "" || req.Prefix > 0 {
 			return next.Exchange(ctx, req)
 		}
-		k := key{*req.URL, headerKey(req.Header), req.Credential, req.trusted, req.API}
+		k := key{req.origin, req.URL.EscapedPath(), req.URL.RawQuery, headerKey(req.Header), req.Credential, req.trusted, req.API}
 		for {
 			mu.Lock()
 			c, following := calls[k]
 			if !following {
-				c = &call{done: make(chan struct{})}
+				c = &call{}
 				calls[k] = c
+			} else if c.done == nil {
+				c.done = make(chan struct{})
 			}
 			mu.Unlock()
 			if !following {
 				c.resp, c.err = next.Exchange(ctx, req)
 				mu.Lock()
 				delete(calls, k)
+				if c.done != nil {
+					close(c.done)
+				}
 				mu.Unlock()
-				close(c.done)
 				return c.resp, c.err
 			}
 			select {
