@@ -202,7 +202,7 @@ func (l *lane) lookAhead(ctx context.Context, asks []lookup.Ask) error {
 	case took > slow:
 		l.ahead.retreat(false)
 	case len(whole) > 0:
-		l.batches.succeeded(len(asks), took)
+		l.batches.succeeded(len(asks), took/time.Duration(len(plan.Rows)))
 	}
 	return err
 }

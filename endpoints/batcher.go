@@ -14,8 +14,8 @@ import (
 
 const (
 	// A batch starts at a size that any endpoint should manage, and doubles while
-	// those over half full come back within quick. It halves when one takes longer than slow.
-	firstBatch, largestBatch = 500, 2000
+	// those over a quarter full come back within quick. It halves when one takes longer than slow.
+	firstBatch, largestBatch = 1000, 2000
 	quick, slow              = 3 * time.Second, 10 * time.Second
 
 	// hopeless is how many single questions may fail in a row before the fault is
@@ -164,7 +164,7 @@ func (b *batcher) succeeded(size int, took time.Duration) {
 	switch {
 	case took > slow && size > b.size/2:
 		b.size = max(b.size/2, 1)
-	case took > quick || 2*size <= b.size:
+	case took > quick || 4*size <= b.size:
 	case b.refused == 0 || 2*b.size < b.refused:
 		b.size = min(2*b.size, largestBatch)
 	case size == b.size:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -102,10 +103,11 @@ func BenchmarkVirtuoso(b *testing.B) {
 	})
 	for name, mode := range map[string]traverse.FallbackMode{"birthplaces": "", "birthplaces-auto": "auto"} {
 		b.Run(name, func(b *testing.B) {
-			web := testweb.Start(b, wikidata, testweb.Options{Incoming: noIncoming})
+			web := testweb.Start(b, nil, testweb.Options{Incoming: noIncoming})
+			web.Publish(wikidata, "http://www.wikidata.org")
 			o := traverse.Options{Mirrors: web.Mirrors(), FallbackMode: mode}
-			o.Mirrors["https://query.wikidata.org/sparql"] = url
-			o.Mirrors["https://query-scholarly.wikidata.org/sparql"] = testendpoint.Start(b, nil, testendpoint.Options{}).URL
+			o.Mirrors["https://query.wikidata.org/"] = strings.TrimSuffix(url, "sparql")
+			o.Mirrors["https://query-scholarly.wikidata.org/"] = strings.TrimSuffix(testendpoint.Start(b, nil, testendpoint.Options{}).URL, "sparql")
 			measure(b, o, wikidataPace, rdf.IRI(wd+"Q3454165"), fmt.Sprintf("^<%[1]sP161>/<%[1]sP161>/<%[1]sP19>/<%[1]sP131>*", wdt))
 		})
 	}

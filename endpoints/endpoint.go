@@ -47,4 +47,6 @@ func (s session) Survey(ctx context.Context, node graph.ID) []graph.Label {
 }
 
 // Stores implements [lookup.Matching].
-func (s session) Stores(graph.ID) ([]lookup.Store, bool) { return s.stores, true }
+func (s session) Stores(graph.ID) ([]lookup.Store, bool) {
+	return s.stores, s.peer == nil || !s.peer.peer.Suffices()
+}

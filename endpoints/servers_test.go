@@ -85,7 +85,7 @@ func TestVirtuoso(t *testing.T) {
 func TestTheMatcherOnVirtuoso(t *testing.T) {
 	t.Parallel()
 	graph := randomGraph(2, 40, 300)
-	checkMatcher(t, graph, 25, open(t, testendpoint.Virtuoso(t, graph, 100).URL))
+	checkMatcher(t, graph, 25, open(t, testendpoint.Virtuoso(t, graph, 100).URL+"?default-graph-uri=urn:g"))
 }
 
 func TestFragmentsServer(t *testing.T) {

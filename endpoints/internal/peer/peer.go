@@ -107,6 +107,14 @@ func (p *Peer) Limit() int {
 	return 0
 }
 
+// Suffices reports whether the server searches ahead, and is not known to have a hub.
+// Probes and joins would then only add round trips.
+func (p *Peer) Suffices() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.offered && (p.summary == nil || !p.summary.Hubs)
+}
+
 // Holds implements [lookup.Reader].
 func (p *Peer) Holds(ask lookup.Ask) bool { return p.lane.Holds(ask) }
 

@@ -19,6 +19,8 @@ const (
 	// DefaultHashes is the most IRIs that a census holds one by one. In the benchmark,
 	// 16 times as many double the bytes of a first run and save up to 11% of its rounds.
 	DefaultHashes = 1 << 12
+	// hubDegree is more edges than a reply has room for ahead.
+	hubDegree = 5000
 	// A census that would list more than maxSites in maxSiteBytes says Any, and so
 	// does one of data with more than countedSites.
 	maxSites, maxSiteBytes, countedSites = 1000, 100_000, 100_000
@@ -30,6 +32,8 @@ const (
 type Summary struct {
 	Subjects census `json:"subjects"`
 	Objects  census `json:"objects"`
+	// Hubs says that some node has hubDegree edges or more. It is only a hint, and not in the digest.
+	Hubs bool `json:"hubs,omitempty"`
 }
 
 // census is a superset of some IRIs. A dataset has most of its IRIs on a few sites,
@@ -114,7 +118,10 @@ func (s *Summary) Digest() string {
 
 // Summarize reads all the terms of the data. It returns nil if it could not.
 func Summarize(ctx context.Context, data graph.Whole, hashes int) *Summary {
-	s := &Summary{takeCensus(ctx, data, false, hashes), takeCensus(ctx, data, true, hashes)}
+	s := &Summary{Subjects: takeCensus(ctx, data, false, hashes), Objects: takeCensus(ctx, data, true, hashes)}
+	for id := graph.ID(1); int(id) <= data.Len() && !s.Hubs && (id%4096 != 0 || ctx.Err() == nil); id++ {
+		s.Hubs = data.Degree(id, false)+data.Degree(id, true) >= hubDegree
+	}
 	if ctx.Err() != nil || data.Err() != nil {
 		return nil
 	}
