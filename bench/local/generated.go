@@ -85,7 +85,7 @@ func (b *bench) largeGraph() error {
 	defer stop()
 	defer func(timeout time.Duration) { b.timeout = timeout }(b.timeout)
 	b.timeout = max(b.timeout, 5*time.Minute) // the release may have to read its whole index from the disk
-	heading(fmt.Sprint(b.large/1e6, " million triples"), "rows", "now", "first release", "times as fast")
+	heading(fmt.Sprint(b.large/1e6, " million triples"), "rows", "now", "first release", "times as fast", "taking turns: now", "first release", "times as fast")
 	for _, c := range []struct {
 		pattern string
 		limit   int
@@ -94,14 +94,18 @@ func (b *bench) largeGraph() error {
 		if c.limit > 0 {
 			text += fmt.Sprint(" LIMIT ", c.limit)
 		}
-		r, err := b.race(question{Query: "PREFIX : <http://example.org/> " + text}, ours, first)
-		if err != nil {
-			return err
+		// In turns, each finds the processor's caches full of the other's data.
+		var r []reply
+		for _, engines := range [][]engine{{ours}, {first}, {ours, first}} {
+			replies, err := b.race(question{Query: "PREFIX : <http://example.org/> " + text}, engines...)
+			if r = append(r, replies...); err != nil {
+				return err
+			}
 		}
-		if r[0].Failure+r[1].Failure != "" || !agree(r[0], r[1], c.limit) {
+		if slices.ContainsFunc(r, func(other reply) bool { return other.Failure != "" || !agree(r[0], other, c.limit) }) {
 			return fmt.Errorf("%s gives %+v", text, r)
 		}
-		row("`"+text+"`", r[0].Rows, r[0].CPU, r[1].CPU, float64(r[1].CPU/r[0].CPU))
+		row("`"+text+"`", r[0].Rows, r[0].CPU, r[1].CPU, float64(r[1].CPU/r[0].CPU), r[2].CPU, r[3].CPU, float64(r[3].CPU/r[2].CPU))
 	}
 	now, names, err := b.indexSize(b.ours, file)
 	if err != nil {
