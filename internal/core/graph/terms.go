@@ -13,7 +13,7 @@ import (
 // Origin is the ID of the URL or file name taken as an IRI, which costs nothing
 // where a node's IRI is its document's URL.
 //
-// A term costs its bytes and about 17 more, none of them pointers. A map and a
+// A term costs its bytes and about 20 more, none of them pointers. A map and a
 // slice of strings cost about 70 more, and the collector has to scan them.
 type Terms struct {
 	mu     sync.RWMutex
@@ -22,6 +22,7 @@ type Terms struct {
 	places []place  // by ID
 	bytes  int64    // of the blocks
 	slots  []ID     // open addressing, at most half full
+	tags   []uint8  // some bits of the hash in each slot, which save reading a key that differs
 }
 
 type place struct{ block, offset uint32 }
@@ -31,7 +32,7 @@ const firstBlock, largestBlock = 1 << 10, 1 << 20
 
 // NewTerms returns an empty table.
 func NewTerms() *Terms {
-	return &Terms{seed: maphash.MakeSeed(), places: make([]place, 1), slots: make([]ID, 64)}
+	return &Terms{seed: maphash.MakeSeed(), places: make([]place, 1), slots: make([]ID, 64), tags: make([]uint8, 64)}
 }
 
 // ID returns the ID of t, and gives it the next one if it has none.
@@ -41,16 +42,17 @@ func (d *Terms) ID(t rdf.Term) ID {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	slot := d.slot(t.Key())
-	if *slot != None {
-		return *slot
+	i, tag := d.slot(t.Key())
+	if d.slots[i] != None {
+		return d.slots[i]
 	}
 	id := d.add(t.Key())
-	*slot = id
+	d.slots[i], d.tags[i] = id, tag
 	if 2*len(d.places) > len(d.slots) {
-		d.slots = make([]ID, 2*len(d.slots))
+		d.slots, d.tags = make([]ID, 2*len(d.slots)), make([]uint8, 2*len(d.slots))
 		for old := ID(1); old <= id; old++ {
-			*d.slot(d.key(old)) = old
+			i, tag := d.slot(d.key(old))
+			d.slots[i], d.tags[i] = old, tag
 		}
 	}
 	return id
@@ -60,7 +62,8 @@ func (d *Terms) ID(t rdf.Term) ID {
 func (d *Terms) Find(t rdf.Term) ID {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	return *d.slot(t.Key())
+	i, _ := d.slot(t.Key())
+	return d.slots[i]
 }
 
 // Term returns the term that id stands for, without allocating.
@@ -93,17 +96,17 @@ func (d *Terms) Len() int {
 func (d *Terms) Size() int64 {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	return d.bytes + 8*int64(cap(d.places)) + 4*int64(len(d.slots))
+	return d.bytes + 8*int64(cap(d.places)) + 5*int64(len(d.slots))
 }
 
 // slot returns the slot that holds key's ID, or the empty one where it belongs.
-func (d *Terms) slot(key string) *ID {
-	mask := uint64(len(d.slots) - 1)
-	for i := maphash.String(d.seed, key); ; i++ {
-		if slot := &d.slots[i&mask]; *slot == None || d.key(*slot) == key {
-			return slot
-		}
+func (d *Terms) slot(key string) (i uint64, tag uint8) {
+	mask, hash := uint64(len(d.slots)-1), maphash.String(d.seed, key)
+	i, tag = hash&mask, uint8(hash>>56)
+	for d.slots[i] != None && (d.tags[i] != tag || d.key(d.slots[i]) != key) {
+		i = (i + 1) & mask
 	}
+	return i, tag
 }
 
 func (d *Terms) key(id ID) string {

@@ -46,6 +46,8 @@ type Work struct {
 	Life context.Context
 	// Prepare, if set before the run starts, is called before the sources are opened.
 	Prepare func(*lookup.Run)
+	// WrapNames, if set before the run starts, wraps what Names returns on a local graph.
+	WrapNames func(graph.Names) graph.Names
 
 	// These are set while the run's produce function is running, and are for it alone.
 	Ctx     context.Context
@@ -172,6 +174,9 @@ func (w *Work) finish(parent context.Context, err error) error {
 func (w *Work) Names() graph.Names {
 	if w.expander != nil {
 		return w.expander.Names
+	}
+	if w.WrapNames != nil {
+		return w.WrapNames(w.View)
 	}
 	return w.View
 }
