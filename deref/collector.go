@@ -3,6 +3,7 @@ package deref
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
@@ -14,6 +15,7 @@ type collector struct {
 	terms  *graph.Terms
 	labels graph.Labels
 	links  linkReader
+	memory *reservation
 
 	data      []graph.ID
 	kept      []graph.ID // hashes of the IRIs in data
@@ -28,9 +30,32 @@ type collector struct {
 
 	last   [3]rdf.Term // neighbouring triples repeat terms, and the table has a lock
 	lastID [3]graph.ID
+	newest graph.ID // a term with a higher ID may be new to the table
+}
+
+// collectors spares each small document the cost of growing slices.
+var collectors = sync.Pool{New: func() any { return &collector{} }}
+
+func (s *session) newCollector(links linkReader, memory *reservation) *collector {
+	c := collectors.Get().(*collector)
+	c.terms, c.labels, c.links, c.memory = s.run.Terms, s.run.Alphabet.All(), links, memory
+	return c
+}
+
+func (c *collector) free() {
+	const largest = 1 << 14
+	if cap(c.data)+cap(c.kept)+cap(c.others) <= largest {
+		*c = collector{data: c.data[:0], kept: c.kept[:0], others: c.others[:0]}
+		collectors.Put(c)
+	}
 }
 
 func (c *collector) add(t rdf.Triple) {
+	// Slices grow by more than they hold, and a link is a string before it is an ID.
+	const perTriple, perTerm, perLink = 48, 40, 100
+	if !c.memory.grow(perTriple) {
+		return
+	}
 	if t.Predicate != c.predicate {
 		c.predicate, c.known = t.Predicate, predicates[t.Predicate]
 		c.usable = c.labels.Out.Has(t.Predicate) || c.labels.In.Has(t.Predicate)
@@ -39,6 +64,7 @@ func (c *collector) add(t rdf.Triple) {
 	usable := c.usable
 	if c.known.meaning != 0 {
 		c.links.add(t, c.known)
+		c.memory.grow(perLink + len(t.Subject.Key()) + len(t.Object.Key()))
 		if c.known.isMembership() && t.Object.Kind() == rdf.KindIRI && strings.Contains(t.Object.Value(), "#") {
 			c.others = append(c.others, hashOf(t.Object, member))
 		}
@@ -60,6 +86,10 @@ func (c *collector) add(t rdf.Triple) {
 		}
 		if !repeated {
 			c.last[place], c.lastID[place] = term, c.terms.ID(term)
+			if c.lastID[place] > c.newest {
+				c.newest = c.lastID[place]
+				c.memory.grow(perTerm + len(term.Key()))
+			}
 			c.blanks = c.blanks || term.Kind() == rdf.KindBlank
 		}
 		c.data = append(c.data, c.lastID[place])

@@ -3,6 +3,7 @@ package deref
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
@@ -10,17 +11,18 @@ import (
 	"github.com/ldwalk/ldwalk/internal/web/weblink"
 )
 
-// contextCache are the responses that one run has had on the way to remote JSON-LD
+// contextCache holds the responses that one run has had on the way to remote JSON-LD
 // contexts. Each URL is requested once, whatever spellings and redirects lead to it.
 type contextCache struct {
 	mu      sync.Mutex
 	byURL   map[string]func() (*client.Response, error)
 	stopped error
+	size    atomic.Int64 // of the bodies
 }
 
-func (c *contextCache) load(ctx context.Context, httpClient *client.Session, url string) (body []byte, finalURL string, err error) {
-	body, finalURL, err = contexts.LoadBy(httpClient, url, func(req client.Request) (*client.Response, error) {
-		return c.once(ctx, httpClient, req)()
+func (c *contextCache) load(ctx context.Context, s *session, url string) (body []byte, finalURL string, err error) {
+	body, finalURL, err = contexts.LoadBy(s.http, url, func(req client.Request) (*client.Response, error) {
+		return c.once(ctx, s, req)()
 	})
 	if err != nil && client.AsError(err) == nil {
 		c.mu.Lock()
@@ -30,7 +32,7 @@ func (c *contextCache) load(ctx context.Context, httpClient *client.Session, url
 	return body, finalURL, err
 }
 
-func (c *contextCache) once(ctx context.Context, httpClient *client.Session, req client.Request) func() (*client.Response, error) {
+func (c *contextCache) once(ctx context.Context, s *session, req client.Request) func() (*client.Response, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	url := req.URL.String()
@@ -38,7 +40,14 @@ func (c *contextCache) once(ctx context.Context, httpClient *client.Session, req
 		c.byURL = map[string]func() (*client.Response, error){}
 	}
 	if c.byURL[url] == nil {
-		c.byURL[url] = sync.OnceValues(func() (*client.Response, error) { return httpClient.Exchange(ctx, req) })
+		c.byURL[url] = sync.OnceValues(func() (*client.Response, error) {
+			resp, err := s.http.Exchange(ctx, req)
+			if err == nil {
+				s.run.Ledger.Charge(int64(len(resp.Body)))
+				c.size.Add(int64(len(resp.Body)))
+			}
+			return resp, err
+		})
 	}
 	return c.byURL[url]
 }

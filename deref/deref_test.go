@@ -243,3 +243,17 @@ func TestRedirectsThatSetACookieAndReturn(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestADocumentThatExpandsIsStoppedWhileItIsRead(t *testing.T) {
+	t.Parallel()
+	const objects = 20_000
+	var text strings.Builder
+	fmt.Fprintf(&text, "@prefix long: <urn:%s> .\n", strings.Repeat("x", 1000))
+	for i := range objects {
+		fmt.Fprintf(&text, ":c :p long:%d .\n", i)
+	}
+	run := query(t, open(t, documents{"c": text.String()}.serve(t, testweb.Options{}), deref.Options{}), "c", ":p", search.Options{MaxMemory: 2 << 20})
+	if results(run); run.Report().StoppedBy != "max-memory" || run.Report().Documents != 0 {
+		t.Errorf("%+v", run.Report())
+	}
+}

@@ -157,6 +157,9 @@ func (d *document) sorted(place int) []uint32 {
 
 // edges appends what the document says of the node called name, as edges of ask.Node.
 func (d *document) edges(edges []graph.Edge, name graph.ID, ask lookup.Ask, alphabet *lookup.Alphabet) []graph.Edge {
+	if edges == nil && d.triples <= scanLimit { // most of a small document is about its node
+		edges = make([]graph.Edge, 0, d.triples)
+	}
 	for _, inverse := range []bool{false, true} {
 		near, far, half := subject, object, lookup.Forward
 		if inverse {

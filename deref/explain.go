@@ -117,12 +117,12 @@ func (s *session) labelsIn(ctx context.Context, labels []graph.Label, url graph.
 	return labels
 }
 
-// describes names the IRIs of which a document says the most.
+// describes names the IRIs of which a document says the most, among its first.
 func (s *session) describes(ctx context.Context, url graph.ID, resp *client.Response) string {
-	const named = 3
+	const named, counted = 3, 1000
 	counts := map[rdf.Term]int{}
 	_, _ = s.parse(ctx, url, resp, func(t rdf.Triple) { // as in labelsIn
-		if t.Subject.Kind() == rdf.KindIRI && !markup(t.Predicate) {
+		if t.Subject.Kind() == rdf.KindIRI && !markup(t.Predicate) && (len(counts) < counted || counts[t.Subject] > 0) {
 			counts[t.Subject]++
 		}
 	})

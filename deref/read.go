@@ -22,9 +22,11 @@ import (
 
 // read parses a 2xx response. Its error ends the run.
 func (s *session) read(ctx context.Context, id graph.ID, u *url.URL, resp *client.Response, why purpose) (*document, error) {
-	s.run.Ledger.Charge(int64(len(resp.Body)))
-	defer s.run.Ledger.Charge(-int64(len(resp.Body)))
-	c := collector{terms: s.run.Terms, labels: s.run.Alphabet.All(), links: s.newLinkReader(u, s.text(id))}
+	memory := s.reserve(ctx)
+	defer memory.release()
+	memory.grow(len(resp.Body))
+	c := s.newCollector(s.newLinkReader(u, s.text(id)), memory)
+	defer c.free()
 	emit, overheard := s.listeners(c.add, id, why.node)
 	report, err := s.parse(ctx, id, resp, emit)
 	if stop := cmp.Or(context.Cause(ctx), s.contexts.stop()); stop != nil {
@@ -102,7 +104,7 @@ func (s *session) parse(ctx context.Context, id graph.ID, resp *client.Response,
 	return syntax.Parse(cancellable{ctx, bytes.NewReader(resp.Body)}, syntax.Options{
 		Base: base, Name: base, ContentType: resp.Header.Get("Content-Type"), BlankScope: blankScope(base),
 		Context:     s.linkedContext(base, resp),
-		LoadContext: func(url string) ([]byte, string, error) { return s.contexts.load(ctx, s.http, url) },
+		LoadContext: func(url string) ([]byte, string, error) { return s.contexts.load(ctx, s, url) },
 	}, emit)
 }
 

@@ -78,6 +78,11 @@ func (s *session) delegate(ctx context.Context, remote client.Remote, u *url.URL
 	} else if err != nil {
 		return nil, err
 	}
+	memory := s.reserve(ctx)
+	defer memory.release()
+	if !memory.grow(3 * len(reply)) { // as it came, decoded, and in the table of terms
+		return nil, memory.err
+	}
 	var x extract
 	if err = decode(reply, &x); err == nil {
 		err = x.check()

@@ -14,7 +14,9 @@ func (w *web) ReadDocument(ctx context.Context, account *lookup.Account, url str
 	run := lookup.NewRun(graph.Labels{Out: graph.AllLabels().Out}, account.Ledger, 1)
 	run.Account = account
 	s := w.session(run)
-	defer func() { account.Ledger.Charge(-s.stored - int64(s.bodies.size) - meetingSize*int64(s.met.count)) }()
+	defer func() {
+		account.Ledger.Charge(-s.stored - s.contexts.size.Load() - int64(s.bodies.size) - meetingSize*int64(s.met.count))
+	}()
 
 	// The reading has no more to do than find the pages.
 	r, out := s.newReading(lookup.Ask{Node: s.urlID(url), Want: lookup.Forward}), &outcome{}
