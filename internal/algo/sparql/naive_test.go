@@ -55,8 +55,11 @@ type naiveCondition struct {
 }
 
 type generator struct {
+	plain bool // paths have no tests
 	*rand.Rand
 	assigned int
+	counts   bool         // subqueries may count, which a partial run cannot do rightly
+	data     []rdf.Triple // what the conditions are tested on
 }
 
 var (
@@ -111,7 +114,15 @@ func (g *generator) path(depth int) naivePath {
 		return step(predicate.String(), func(p rdf.Term) bool { return p == predicate })
 	}
 	x, y := g.path(depth-1), g.path(g.IntN(depth))
-	switch g.IntN(5) {
+	switch g.IntN(6) {
+	case 5:
+		if g.plain {
+			return x
+		}
+		negated := pick(g, []string{"", "!"})
+		return naivePath{"(" + x.text + "/" + negated + "[" + y.text + "])", func(data []rdf.Triple, from rdf.Term) []rdf.Term {
+			return slices.DeleteFunc(x.ends(data, from), func(end rdf.Term) bool { return (len(y.ends(data, end)) == 0) != (negated != "") })
+		}}
 	case 0:
 		return naivePath{"(" + x.text + "/" + y.text + ")", func(data []rdf.Triple, from rdf.Term) []rdf.Term {
 			return y.fromAll(data, x.ends(data, from))
@@ -192,6 +203,9 @@ func (g *generator) triple() naivePattern {
 
 func (g *generator) condition(depth int) naiveCondition {
 	v, other := pick(g, someVariables), g.place(2)
+	if depth > 0 && g.IntN(3) == 0 {
+		return g.existence()
+	}
 	switch choice := g.IntN(3 + 3*depth); choice {
 	case 0:
 		return naiveCondition{"BOUND(" + v + ")", func(s solution) (bool, bool) { return !s[v].IsZero(), true }}
@@ -215,6 +229,54 @@ func (g *generator) condition(depth int) naiveCondition {
 		value, ok := x.holds(s)
 		return !value, ok
 	}}
+}
+
+func (g *generator) existence() naiveCondition {
+	a, b, c, negated := g.triple(), naivePattern{"", func([]rdf.Triple) []solution { return []solution{{}} }}, g.condition(0), pick(g, []string{"", "NOT"})
+	if g.IntN(2) == 0 {
+		b = g.triple()
+	}
+	if c.text = "FILTER " + c.text; g.IntN(2) == 0 {
+		c = naiveCondition{"", func(solution) (bool, bool) { return true, true }}
+	}
+	return naiveCondition{fmt.Sprintf("(%s EXISTS { %s %s %s })", negated, a.text, b.text, c.text), func(s solution) (bool, bool) {
+		matches := passing([]naiveCondition{c}, joined(joined([]solution{s}, a.solutions(g.data)), b.solutions(g.data)))
+		return (len(matches) == 0) == (negated != ""), true
+	}}
+}
+
+func (g *generator) subquery(depth int) naivePattern {
+	inner, names := g.filteredGroup(depth), []string{pick(g, someVariables[:2]), pick(g, someVariables[2:])}
+	head, tail, form := strings.Join(names, " "), "", g.IntN(3)
+	if g.assigned++; form == 2 && g.counts {
+		head, tail = fmt.Sprintf("%s (COUNT(*) AS ?b%d)", head, g.assigned), "GROUP BY "+head
+	} else if form > 0 {
+		head = "DISTINCT " + head
+	}
+	count := fmt.Sprint("?b", g.assigned)
+	return naivePattern{"{ SELECT " + head + " " + inner.text + tail + " }", func(data []rdf.Triple) (out []solution) {
+		var all []solution
+		for _, s := range inner.solutions(data) {
+			maps.DeleteFunc(s, func(name string, _ rdf.Term) bool { return !slices.Contains(names, name) })
+			all = append(all, s)
+		}
+		if form == 0 {
+			return all
+		}
+		for _, s := range distinctSolutions(all) {
+			n := len(slices.DeleteFunc(slices.Clone(all), func(t solution) bool { return !maps.Equal(s, t) }))
+			if s = maps.Clone(s); tail != "" {
+				s[count] = rdf.TypedLiteral(fmt.Sprint(n), prefixes["xsd"]+"integer")
+			}
+			out = append(out, s)
+		}
+		return out
+	}}
+}
+
+func cancels(a, b solution) bool {
+	m, compatible := merged(a, b)
+	return compatible && len(m) < len(a)+len(b)
 }
 
 func (g *generator) values() naivePattern {
@@ -260,7 +322,7 @@ func (g *generator) group(depth int) (naivePattern, []naiveCondition) {
 		steps = append(steps, func(data []rdf.Triple, left []solution) []solution { return joined(left, p.solutions(data)) })
 	}
 	for range 1 + g.IntN(3) {
-		switch g.IntN(8 + 4*min(depth, 1)) {
+		switch g.IntN(8 + 6*min(depth, 1)) {
 		default:
 			join(g.triple())
 		case 0:
@@ -290,6 +352,17 @@ func (g *generator) group(depth int) (naivePattern, []naiveCondition) {
 			join(naivePattern{a.text + " UNION " + b.text, func(data []rdf.Triple) []solution {
 				return append(a.solutions(data), b.solutions(data)...)
 			}})
+		case 12:
+			join(g.subquery(depth - 1))
+		case 13:
+			right := g.filteredGroup(depth - 1)
+			text += " MINUS " + right.text
+			steps = append(steps, func(data []rdf.Triple, left []solution) []solution {
+				rights := right.solutions(data)
+				return slices.DeleteFunc(left, func(s solution) bool {
+					return slices.ContainsFunc(rights, func(t solution) bool { return cancels(s, t) })
+				})
+			})
 		case 10, 11:
 			right, on := g.group(depth - 1)
 			text += " OPTIONAL " + right.text
@@ -320,6 +393,7 @@ func (g *generator) query() (string, func([]rdf.Triple) []string) {
 	where, distinct := g.filteredGroup(2), pick(g, []string{"", "DISTINCT "})
 	columns := append([]string{"?b1", "?v"}, someVariables[g.IntN(3):]...)
 	return "SELECT " + distinct + strings.Join(columns, " ") + " " + where.text, func(data []rdf.Triple) (lines []string) {
+		g.data = data
 		for _, s := range where.solutions(data) {
 			var terms []rdf.Term
 			for _, name := range columns {

@@ -51,6 +51,14 @@ var examples = []struct {
 	{`SELECT (SUM(DISTINCT ?a) AS ?s) (AVG(?a) AS ?v) (MIN(?a) AS ?l) (MAX(?a) AS ?m) { ?x :age ?a }`, `39 "23.0"^^xsd:decimal 9 30`, nil},
 	{`SELECT (GROUP_CONCAT(?v; SEPARATOR="+") AS ?g) (SAMPLE(?v) AS ?s) { VALUES ?v { 1 2 } }`, `"1+2" 1`, nil},
 	{`SELECT ?n { BIND(IRI(CONCAT("urn:", "di")) AS ?x) ?x :name ?n }`, `"Di"`, nil},
+	{`SELECT ?x { :ann (<>|!<>)+ ?x FILTER(?x = :di) }`, ":di", nil},
+	{`SELECT ?x { :ann :knows/[a :Robot] ?x . ?x [:knows]/![:name] ?x }`, ":cy", nil},
+	{`SELECT ?x { { SELECT ?x { :ann :knows ?x } ORDER BY DESC(?x) LIMIT 1 } ?x :age ?a }`, ":cy", nil},
+	{`SELECT ?x (SUM(IF(EXISTS { ?y :name [] }, 1, 0)) AS ?n) { :ann :knows* ?x . ?x :knows ?y } GROUP BY ?x
+	  ORDER BY (NOT EXISTS { ?x a :Robot }) ?x VALUES ?x { :ann :cy }`, ":cy 1 | :ann 1", nil},
+	{`SELECT (OBJECT(<<( :a a :b )>>) AS ?o) {}`, ":b", nil},
+	{`CONSTRUCT { ?y :aged ?a . ?a :no ?y . ?y :p ?unbound } { :ann :knows* ?x . ?x :age ?a BIND(:all AS ?y) } ORDER BY ?a`, ":all :aged 9 | :all :aged 30", nil},
+	{`DESCRIBE :di ?x { :cy :knows ?x }`, `:di :name "Di"`, nil},
 	{`SELECT ?p { ?p ldw:kPaths (:bob :di 5) }`, `"<urn:bob> <urn:knows> <urn:di>"`, nil},
 	{`PREFIX ppfj: <java:org.centre.insight.property.path.>
 	  SELECT ?x (COUNT(?p) AS ?n) { ?p ppfj:kPaths (:ann ?x 5) . :bob :knows ?x } GROUP BY ?x`, ":di 2", nil},
@@ -117,6 +125,10 @@ func TestFetching(t *testing.T) {
 		{"nor with an offset", `SELECT DISTINCT * { :hub :knows/:knows ?x . ?x :number ?n } OFFSET 1 LIMIT 1`, 1, 53, 3},
 		{"the window widens if rows are dropped", `SELECT * { :hub :knows ?x . ?x :number 100 } LIMIT 1`, 1, 114, 8},
 		{"ASK stops at the first solution", `ASK { :hub :knows+ :n7 }`, 1, 1, 1},
+		{"EXISTS fetches in parallel, and shares", `SELECT * { :hub :knows ?x . ?x :number ?n FILTER EXISTS { ?x :knows [] } }`, 200, 201, 5},
+		{"and stops at its first match", `SELECT * { FILTER EXISTS { :hub :knows+/:number 0 } }`, 1, 51, 2},
+		{"a subquery takes the rows' bindings", `SELECT * { :hub :knows ?x { SELECT ?x (COUNT(*) AS ?n) { ?x :knows ?y } GROUP BY ?x } }`, 200, 201, 5},
+		{"and its limit fetches nothing ahead", `SELECT * { { SELECT * { :hub :knows+ ?x . ?x :number ?n } LIMIT 3 } }`, 3, 4, 2},
 		{"both ends bound go with the arrows", `ASK { :m7 ^:knows :n7 . :n7 :number 7 }`, 1, 1, 1},
 	} {
 		w := star(t)
@@ -301,6 +313,39 @@ func TestDeadEnds(t *testing.T) {
 		}
 		if got := []string{r.end.Pattern, line(nodes)}; !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, want %q", query, got, want)
+		}
+	}
+}
+
+func TestWitnessesOfSubqueriesAndExists(t *testing.T) {
+	r := newWeb(t, turtle(t, people)).run(`SELECT * { { SELECT ?x { :ann :knows ?x } } FILTER EXISTS { ?x :knows/:name "Di" } FILTER NOT EXISTS { ?x :name [] } }`)
+	if len(r.rows) != 1 {
+		t.Fatalf("got %q (%v)", r.lines(), r.err)
+	}
+	if paths := r.rows[0].Paths(); len(paths) != 2 || len(paths[0]) != 1 || len(paths[1]) != 2 || paths[0][0].To != paths[1][0].From {
+		t.Errorf("the witnesses are %v", paths)
+	}
+}
+
+func TestDescribeFollowsBlankNodes(t *testing.T) {
+	if r := runLocal(t, turtle(t, people), "DESCRIBE :ann"); len(r.rows) != 11 || !strings.HasSuffix(r.lines()[10], "rdf:rest rdf:nil") {
+		t.Errorf("got %q (%v)", r.lines(), r.err)
+	}
+}
+
+// The document of :late says more of :n, which has been read by then.
+func TestALateEdgeAddsRowsOrIsAGap(t *testing.T) {
+	for query, want := range map[string]string{
+		`SELECT ?y { :a :p ?x . ?x :q ?y }`:                                      ":y, 0 gaps",
+		`SELECT ?x { :a :p ?x FILTER NOT EXISTS { ?x :q [] } FILTER(?x != :y) }`: ":late :n, 1 gaps",
+	} {
+		w, book := newWeb(t, turtle(t, ":a :p :n, :late .")), &ledger.Ledger{}
+		w.documents[rdf.IRI("urn:late")] = turtle(t, ":n :q :y .")
+		p := mustPrepare(t, query, sparql.Documents)
+		w.labels, w.trustAll = p.Labels, true
+		r := collect(t.Context(), p, &lastInLine{web: w, node: w.ID(rdf.IRI("urn:late")), book: book}, sparql.Options{Ledger: book})
+		if got := fmt.Sprintf("%s, %d gaps", strings.Join(sorted(r), " "), book.GapCount()); got != want || r.err != nil {
+			t.Errorf("%s: got %s (%v), want %s", query, got, r.err, want)
 		}
 	}
 }

@@ -92,7 +92,7 @@ func (e *evaluation) openDataset() (err error) {
 	q := e.plan.Query
 	e.base = e.activate(e.view, graph.None)
 	if e.standard = e.base; e.base.whole != nil {
-		e.highest = graph.ID(e.base.whole.Len())
+		e.highest, e.options.Search.Nodes = graph.ID(e.base.whole.Len()), e.base.whole.Len()
 	}
 	if !e.plan.ManyGraphs && !q.HasDataset() || e.plan.Delegated {
 		return nil

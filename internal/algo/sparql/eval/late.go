@@ -9,8 +9,6 @@ import (
 	"github.com/ldwalk/ldwalk/source"
 )
 
-const describedLate source.Reason = "described-late"
-
 // settle gives the solutions of WHERE where a node can gain edges after it was read.
 // It runs the body again and again until a pass meets no late edge, and gives the rows
 // that each pass adds. No pass fetches what an earlier one did.
@@ -52,7 +50,7 @@ func (e *evaluation) settle(s *plan.Stage) opener {
 					rows = pass(exploring)(in, d)
 				default:
 					if unwatch(); !e.options.Search.LateEdges && e.stop == nil && !e.ending && (grew || node != graph.None && seen.lacksSome()) {
-						e.ledger.Gap(ledger.Gap{Node: e.view.Term(max(node, grown)).String(), Reason: describedLate,
+						e.ledger.Gap(ledger.Gap{Node: e.view.Term(max(node, grown)).String(), Reason: source.DescribedLate,
 							Detail: "a later document said more of it, so rows that were given may be wrong; --trust all waits for such documents"})
 						status = cut
 					}

@@ -77,7 +77,7 @@ func (e *evaluation) narrowed(r row, slots []int) row {
 // keep returns a trail to hold on to, and the bytes that doing so keeps alive. Where most
 // of what the slabs have given out since the last call is garbage, that is a copy.
 func (e *evaluation) keep(t *trail) (_ *trail, bytes int64) {
-	const legSize = int64(unsafe.Sizeof(trail{}) + unsafe.Sizeof(astar.Answer{}))
+	const legSize = int64(unsafe.Sizeof(trail{}))
 	made, n := e.trails.taken-e.lastKept, t.legs()
 	e.lastKept = e.trails.taken
 	if made <= 2*n {
@@ -90,9 +90,7 @@ func (e *evaluation) keep(t *trail) (_ *trail, bytes int64) {
 func copyOf(t *trail, n int) *trail {
 	legs := make([]trail, n)
 	for i, link := 0, &t; i < n; i++ {
-		if legs[i] = **link; legs[i].answer != nil {
-			legs[i].answer = new(*legs[i].answer)
-		}
+		legs[i] = **link
 		*link, link = &legs[i], &legs[i].previous
 	}
 	return t
@@ -152,9 +150,9 @@ func (t *table[V]) put(values []graph.ID, v V) (bytes int64) {
 type trail struct {
 	previous *trail
 	route    *plan.Route
-	answer   *astar.Answer // nil for none
-	edge     graph.Edge    // none if From is graph.None
-	unproven bool          // not known to be shortest
+	rest     astar.Witness
+	edge     graph.Edge // if From is graph.None there is none, and To is where rest ends
+	unproven bool       // not known to be shortest
 }
 
 func (t *trail) legs() (n int) {
@@ -164,24 +162,11 @@ func (t *trail) legs() (n int) {
 	return n
 }
 
-func (t *trail) length() (n int) {
-	if t.answer != nil {
-		n = t.answer.Length
-	}
-	if t.edge.From != graph.None {
-		n++
-	}
-	return n
-}
-
 func (t *trail) path() (edges []graph.Edge) {
 	if t.edge.From != graph.None {
 		edges = []graph.Edge{t.edge}
 	}
-	if t.answer != nil {
-		edges = append(edges, t.answer.Path()...)
-	}
-	return edges
+	return append(edges, t.rest.Path()...)
 }
 
 // onto returns a copy of t that continues base.
@@ -199,7 +184,7 @@ func (e *evaluation) onto(t, base *trail) *trail {
 // proves that the node occurs in the data.
 func (t *trail) touches(node graph.ID) bool {
 	for ; t != nil; t = t.previous {
-		if t.answer != nil && t.answer.Node == node || t.edge.From == node || t.edge.To == node {
+		if t.edge.From == node || t.edge.To == node {
 			return true
 		}
 	}

@@ -53,7 +53,6 @@ type evaluation struct {
 	spare    *single
 	values   slab[graph.ID]
 	trails   slab[trail]
-	answers  slab[astar.Answer]
 	lastKept int // how many trails had been made when one was last kept
 	terms    slab[rdf.Term]
 
@@ -90,6 +89,7 @@ func Run(ctx context.Context, p *plan.Plan, view graph.View, o Options, yield fu
 	search := &e.options.Search
 	search.Limit, search.Done, search.Tests, search.Ledger = 0, searching.Done(), nil, e.ledger
 	e.env = expr.Env{Resolve: p.Query.Resolve, Lookup: func(slot int) rdf.Term { return view.Term(e.current[slot]) }}
+	e.env.Reserve = e.reserve
 	if err := e.openDataset(); err != nil {
 		return nil, err
 	}
@@ -210,6 +210,9 @@ func (e *evaluation) tick() bool {
 }
 
 func (e *evaluation) check() bool {
+	if e.stop != nil && e.err == nil { // what was gathered is still being given, but not at any cost
+		e.err = e.reserve(-int(e.ledger.MaxMemory))
+	}
 	if e.failed() {
 		e.ending, e.spent = true, grace
 	}
@@ -220,6 +223,14 @@ func (e *evaluation) check() bool {
 		e.spent++
 	}
 	return e.spent <= grace
+}
+
+// reserve returns the bound on memory if the run cannot hold that many bytes more.
+func (e *evaluation) reserve(bytes int) error {
+	if most := e.ledger.MaxMemory; most > 0 && e.ledger.Memory()+int64(bytes) > most {
+		return ledger.StopMaxMemory
+	}
+	return nil
 }
 
 // idOf returns the value of x in r, or graph.None.

@@ -47,7 +47,7 @@ func (se *search) open(in row, d *demand) stream {
 		return end(whole)
 	} else if ok {
 		again := e.extend(&in, leg.route)
-		again.answer, again.unproven = leg.answer, leg.unproven
+		again.rest, again.edge, again.unproven = leg.rest, leg.edge, leg.unproven
 		return e.only(in)
 	}
 	s := se.spare
@@ -59,6 +59,9 @@ func (se *search) open(in row, d *demand) stream {
 		options, view := se.options, graph.View(g.meter)
 		if se.stage.Sole && d != nil && !options.LateEdges {
 			options.Limit = d.wanted
+		}
+		if g.whole == nil {
+			options.Nodes = 0
 		}
 		if se.machine.HasTests {
 			options.Tests = e.testsOf(g)
@@ -111,8 +114,7 @@ func (s *searching) next() (row, status) {
 		}
 		leg := s.e.extend(&r, s.stage.Route)
 		if leg.unproven, s.record.matched = !answer.Shortest, true; answer.Length > 0 {
-			leg.answer = &s.e.answers.take(1)[0]
-			*leg.answer = answer
+			leg.rest, leg.edge.To = answer.Witness, answer.Node
 		}
 		s.remember(leg)
 		return r, found

@@ -230,7 +230,7 @@ func (e *evaluation) length(s *plan.Stage) opener {
 	return func(r row, _ *demand) stream {
 		length := 0
 		for t := r.trail; t != nil && t.route == s.Route; t = t.previous {
-			length += t.length()
+			length += len(t.path())
 		}
 		if length > e.options.Search.MaxLength {
 			e.bound = ledger.StopMaxLength

@@ -93,7 +93,7 @@ func (se *search) tailOf(node graph.ID, state int) tail {
 	}
 	walk := t.searches[state]
 	if walk == nil {
-		walk = astar.New(t.graph.meter, startingAt(se.machine, state), node, astar.Options{Done: se.options.Done, Ledger: se.options.Ledger})
+		walk = astar.New(t.graph.meter, startingAt(se.machine, state), node, astar.Options{Done: se.options.Done, Nodes: se.options.Nodes, Ledger: se.options.Ledger})
 		t.searches[state] = walk
 	} else {
 		walk.Reset(node)
@@ -192,9 +192,7 @@ func (m *merging) next() (row, status) {
 	if m.record.matched = true; next.arc.To != graph.None {
 		leg.edge = graph.Edge{From: m.start, Arc: next.arc}
 	}
-	if answer := &m.tails.answers[next.rest]; answer.Length > 0 {
-		leg.answer = answer
-	}
+	leg.rest = m.tails.answers[next.rest].Witness
 	return r, found
 }
 

@@ -115,7 +115,11 @@ type Env struct {
 	// Err is set when a value is past a limit. Unlike the standard's errors, which
 	// only drop a row or a binding, it must end the query.
 	Err error
+	// Reserve, if set, is asked before a large value is built, with the bytes that the
+	// expression may then hold. An error becomes Err.
+	Reserve func(bytes int) error
 
+	stacked int // the bytes of the computed values on the stack
 	blanks  int
 	stack   []rdf.Term
 	regexes map[[2]string]*regexp.Regexp
@@ -130,7 +134,17 @@ func (env *Env) fits(size, limit int) bool {
 	if size > limit && env.Err == nil {
 		env.Err = fmt.Errorf("an expression computes a value of more than %d bytes", limit)
 	}
-	return size <= limit
+	return size <= limit && env.reserve(3*size) // it grows in a buffer, and is copied into a term
+}
+
+// smallValue is the bytes that an expression may hold without asking.
+const smallValue = 16 << 10
+
+func (env *Env) reserve(bytes int) bool {
+	if bytes += env.stacked; bytes > smallValue && env.Reserve != nil && env.Err == nil {
+		env.Err = env.Reserve(bytes)
+	}
+	return env.Err == nil
 }
 
 // Holds reports whether the effective boolean value of x is true.
@@ -146,14 +160,18 @@ func (env *Env) Eval(x *Expr) rdf.Term {
 	case x.apply == nil:
 		return env.form(x)
 	}
-	base := len(env.stack)
-	defer func() { env.stack = env.stack[:base] }()
+	base, stacked := len(env.stack), env.stacked
+	defer func() { env.stack, env.stacked = env.stack[:base], stacked }()
 	for _, arg := range x.Args {
 		value := env.Eval(arg)
 		if value.IsZero() {
 			return value
 		}
-		env.stack = append(env.stack, value)
+		if env.stack = append(env.stack, value); arg.Name != "" {
+			if env.stacked += len(value.Key()); !env.reserve(0) {
+				return none
+			}
+		}
 	}
 	return x.apply(env, env.stack[base:])
 }

@@ -165,7 +165,7 @@ func replace(env *Env, args []rdf.Term) rdf.Term {
 	text, template, literal := args[0].Value(), args[2].Value(), len(args) == 4 && strings.Contains(args[3].Value(), "q")
 	var out []byte
 	end := 0
-	for _, match := range re.FindAllStringSubmatchIndex(text, -1) {
+	for _, match := range env.allMatches(re, text) {
 		out, end = append(out, text[end:match[0]]...), match[1]
 		for i := 0; i < len(template) && env.fits(len(out), maxValue); i++ {
 			switch c, rest := template[i], template[i+1:]; {
@@ -189,6 +189,16 @@ func replace(env *Env, args []rdf.Term) rdf.Term {
 		}
 	}
 	return like(args[0], string(out)+text[end:])
+}
+
+// allMatches takes ever more matches, since their list can be a hundred times the text.
+func (env *Env) allMatches(re *regexp.Regexp, text string) [][]int {
+	for most := 64; env.fits(most*(16+6*re.NumSubexp()), 4*maxValue); most *= 8 {
+		if all := re.FindAllStringSubmatchIndex(text, most); len(all) < most {
+			return all
+		}
+	}
+	return nil
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
