@@ -3,9 +3,22 @@
 //
 // # Guarantees
 //
-// In a run an endpoint is asked about hundreds of nodes at once, in batches of a size
-// that it copes with. It is never sent an unbounded path. A result that the server cut
-// short is paged or split until it is whole, or else is a gap.
+// A result counts as whole only on evidence. One that the server cut short, with a sign
+// or without, is split or paged until it is whole, or else is a gap.
+//
+// An endpoint is only sent SELECT queries, with no property path, and no term can change
+// the query around it. In a run it is asked about hundreds of nodes at once, in batches of
+// a size that it copes with. A node's links are read page by page, and no further than
+// the search wants them.
+//
+// The server decides which literals are the same, whichever end a step starts from.
+//
+// Answers are cached for each node and predicate, for as long as their responses allow.
+//
+// # Caveats
+//
+// A call of Steps outside a run asks about one node, and reads all its pages. Most servers
+// label a blank node for one response only; a chain of more than twelve is then a gap.
 package endpoints
 
 import (
