@@ -36,6 +36,9 @@ func newNameFinder(o *OpenOptions) *nameFinder {
 func (n *nameFinder) close() { n.end(ErrClosed) }
 
 func (n *nameFinder) find(ctx context.Context, d data, text string, limit int, accept func(graph.NameMatch) bool) ([]graph.NameMatch, error) {
+	if err := d.Err(); err != nil {
+		return nil, err
+	}
 	// The sorting outlives this search, which the next keystroke may cancel.
 	n.start.Do(func() {
 		go func() {
@@ -48,8 +51,8 @@ func (n *nameFinder) find(ctx context.Context, d data, text string, limit int, a
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
-	if err := cmp.Or(d.Err(), n.err); err != nil {
-		return nil, err
+	if n.err != nil {
+		return nil, n.err
 	}
 	var all []graph.NameMatch
 	for _, x := range n.indexes {
@@ -72,16 +75,14 @@ func (n *nameFinder) find(ctx context.Context, d data, text string, limit int, a
 }
 
 func (n *nameFinder) open(d data) error {
-	base, _ := d.(*index.Index)
-	if o, ok := d.(*overlay); ok {
+	base, alone := d.(*index.Index)
+	if !alone {
+		o := d.(*overlay)
 		base = o.base
 		// Rest may add names or links to the nodes that it has, so those are ranked anew.
 		if err := n.sort(o, namesOf(o, o.united[1:])); err != nil {
 			return err
 		}
-	}
-	if base == nil {
-		return nil
 	}
 	x, err := nameindex.Open(base.File(), base)
 	if x == nil && err == nil {
