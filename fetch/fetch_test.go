@@ -271,7 +271,7 @@ func TestACertificateIsTrustedByCAFileOrItsFaultIsNamed(t *testing.T) {
 	url, der := serveTLS(t, loopback, later)
 	expect(t, get(open(t, fetch.Options{}), url), "unreachable: the server's certificate is signed by an unknown authority")
 	text := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der}))
-	for _, content := range []string{text, "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n"), string(der)} {
+	for _, content := range []string{text, "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n"), "\xff\xfe" + strings.Join(strings.Split(text, ""), "\x00") + "\x00", string(der)} {
 		expect(t, get(open(t, trusting([]byte(content))), url), "200")
 	}
 	url, der = serveTLS(t, loopback, time.Date(2020, 1, 2, 0, 0, 0, 0, time.UTC))

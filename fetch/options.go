@@ -15,6 +15,7 @@ import (
 	"github.com/ldwalk/ldwalk/cache"
 	"github.com/ldwalk/ldwalk/internal/core/defaults"
 	"github.com/ldwalk/ldwalk/internal/core/option"
+	"github.com/ldwalk/ldwalk/internal/format/textin"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/version"
 	"github.com/ldwalk/ldwalk/internal/web/client"
@@ -141,7 +142,8 @@ func readAuthorities(path string) (*x509.CertPool, error) {
 	if err != nil {
 		pool = x509.NewCertPool() // this system has none
 	}
-	if pool.AppendCertsFromPEM(bytes.TrimPrefix(text, []byte("\ufeff"))) {
+	// PowerShell writes UTF-16. What is no text fails below.
+	if pem, _ := textin.ReadAll(bytes.NewReader(text)); pool.AppendCertsFromPEM([]byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(pem))) {
 		return pool, nil
 	}
 	certificates, err := x509.ParseCertificates(text) // DER, as Windows exports it

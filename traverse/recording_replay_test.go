@@ -117,3 +117,15 @@ func TestAnotherQuestionReplaysAlikeEachTime(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredScheduleStaysReadable(t *testing.T) {
+	t.Parallel()
+	path, _ := automaton.Compile("(^dbo:starring/dbo:starring)+/rdfs:label", rdf.CommonPrefixes())
+	got := told(t, traverse.Options{Replay: "../testdata/recordings/stopped.warc.gz", Search: traverse.Search{Limit: 25}},
+		func(ctx context.Context, e *traverse.Engine) *traverse.Run[traverse.Answer] {
+			return e.Query(ctx, rdf.IRI("http://films.example/Kevin_Bacon"), path)
+		}, func(a traverse.Answer) string { return a.Node.Value() })
+	if last := got[len(got)-1]; len(got) != 26 || last != `stopped by "limit" with gaps []` {
+		t.Errorf("%d answers, %s", len(got)-1, last)
+	}
+}
