@@ -4,8 +4,8 @@
 //	LDWALK_DATA=/path/to/data go run ./bench/solid [-peer REGEXP] [-limit SECONDS]
 //
 // ldwalk runs every query that links can answer, and fails the benchmark unless it gives
-// the expected rows. Its times are those of the whole process, with an empty cache.
-// Comunica's start once its engine is built.
+// the expected rows. Each query has a process of its own, and an empty cache. The
+// table's times start once an engine is built; the summary has the processes' too.
 package main
 
 import (
@@ -22,6 +22,7 @@ import (
 	"time"
 
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 const peerFolder = "bench/peers/comunica-solid"
@@ -40,8 +41,9 @@ func main() {
 type outcome struct {
 	TSV, Ended, Version string
 	Requests            int
-	Documents           int // ldwalk's requests without those for robots.txt and VoID, which Comunica does not send
-	MS, CPUMS           float64
+	Documents           int     // ldwalk's requests without those for robots.txt and VoID, which Comunica does not send
+	MS                  float64 // of the query
+	processMS           float64
 }
 
 type bench struct {
@@ -128,8 +130,9 @@ func summarise(pairs [][2]outcome) {
 		pairs[0][1].Version, len(pairs), median(func(own, _ outcome) float64 { return float64(own.Requests) }),
 		median(func(_, peer outcome) float64 { return float64(peer.Requests) }))
 	fmt.Printf("ldwalk sent more requests on %d, and more for documents on %d.\n", costlier, moreDocuments)
-	fmt.Printf("By the median, it took %.0f times as long as ldwalk, and %.0f times the CPU time.\n",
-		median(func(own, peer outcome) float64 { return peer.MS / own.MS }), median(func(own, peer outcome) float64 { return peer.CPUMS / own.CPUMS }))
+	fmt.Printf("By the median, its query took %.0f times as long as ldwalk's, and its process %.0f times as long.\n",
+		median(func(own, peer outcome) float64 { return peer.MS / own.MS }), median(func(own, peer outcome) float64 { return peer.processMS / own.processMS }))
+	fmt.Printf("Its query alone took %.0f times as long as ldwalk's whole process.\n", median(func(own, peer outcome) float64 { return peer.MS / own.processMS }))
 }
 
 func (b bench) program() string { return filepath.Join(b.folder, "ldwalk") }
@@ -148,17 +151,21 @@ func (b bench) install() error {
 }
 
 func (b bench) ldwalk(q testweb.SolidQuery) (outcome, error) {
-	command := exec.Command(b.program(), "query", "--map", testweb.SolidOrigin+"/="+b.mirror, "--per-host", "16", "--format", "tsv", "-f", "-")
+	file := filepath.Join(b.folder, "report.json")
+	command := exec.Command(b.program(), "query", "--report", file, "--map", testweb.SolidOrigin+"/="+b.mirror, "--per-host", "16", "--format", "tsv", "-f", "-")
 	command.Stdin = strings.NewReader(q.Text)
 	command.Env = append(os.Environ(), "XDG_CACHE_HOME="+filepath.Join(b.folder, q.Name))
 	b.web.Forget()
-	began := time.Now()
-	out, err := output(command)
+	out, ms, err := output(command)
 	if err != nil {
 		return outcome{}, err
 	}
-	cpu := command.ProcessState.UserTime() + command.ProcessState.SystemTime()
-	o := outcome{TSV: string(out), MS: time.Since(began).Seconds() * 1000, CPUMS: cpu.Seconds() * 1000}
+	var report source.Report
+	text, err := os.ReadFile(file)
+	if err = errors.Join(err, json.Unmarshal(text, &report)); err != nil {
+		return outcome{}, err
+	}
+	o := outcome{TSV: string(out), MS: float64(max(report.ElapsedMS, 1)), processMS: ms}
 	for _, hit := range b.web.Log() {
 		if o.Requests++; !strings.HasSuffix(hit.URL, "/robots.txt") && !strings.HasSuffix(hit.URL, "/.well-known/void") {
 			o.Documents++
@@ -168,17 +175,19 @@ func (b bench) ldwalk(q testweb.SolidQuery) (outcome, error) {
 }
 
 func (b bench) comunica(q testweb.SolidQuery, limit string) (o outcome, err error) {
-	out, err := output(exec.Command("node", peerFolder+"/run.mjs", q.Text, testweb.SolidOrigin+"/", b.mirror, limit))
+	out, ms, err := output(exec.Command("node", peerFolder+"/run.mjs", q.Text, testweb.SolidOrigin+"/", b.mirror, limit))
 	if err == nil {
 		err = json.Unmarshal(out, &o)
 	}
+	o.processMS = ms
 	return o, err
 }
 
-func output(command *exec.Cmd) ([]byte, error) {
-	out, err := command.Output()
+func output(command *exec.Cmd) (out []byte, ms float64, err error) {
+	began := time.Now()
+	out, err = command.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		err = fmt.Errorf("%w\n%s", err, exit.Stderr)
 	}
-	return out, err
+	return out, time.Since(began).Seconds() * 1000, err
 }

@@ -40,7 +40,6 @@ function cell(term) {
 
 const engine = new QueryEngine();
 const began = performance.now();
-const cpuBefore = process.cpuUsage();
 let finished = false;
 
 /** @param {string} how */
@@ -49,9 +48,8 @@ function finish(how) {
     return;
   }
   finished = true;
-  const cpu = process.cpuUsage(cpuBefore);
-  const times = { ms: performance.now() - began, cpuMS: (cpu.user + cpu.system) / 1000 };
-  process.stdout.write(`${JSON.stringify({ ...result, ...times, ended: how })}\n`, () => process.exit(0));
+  const ms = performance.now() - began;
+  process.stdout.write(`${JSON.stringify({ ...result, ms, ended: how })}\n`, () => process.exit(0));
 }
 
 // The stream can run dry without an end event, and then Node has nothing left to do.
