@@ -45,7 +45,7 @@ func pages(t *testing.T) []string {
 var (
 	// A console block has commands after "$ ", each with its output. The README's first command has its own form.
 	consoleBlock = regexp.MustCompile("(?s)```console\n(.*?)```")
-	firstCommand = regexp.MustCompile("(?s)```sh\ngo run ./cmd/(ldwalk query [^\n]*)\n```\n\n```text\n(.*?)```")
+	firstCommand = regexp.MustCompile("(?s)```sh\ngo run ./cmd/(ldwalk [^\n]*)\n```\n\n```text\n(.*?)```")
 	// Times differ from run to run, and so does all that follows from them.
 	timing = regexp.MustCompile(` *\b\d+(\.\d)? m?s\b *|requests, [^,]* by time|"elapsed_ms":\d+`)
 )
@@ -83,7 +83,7 @@ func TestEveryOfflineCommandPrintsWhatIsShown(t *testing.T) {
 			if m := firstCommand.FindStringSubmatchIndex(updated); m != nil {
 				updated = updated[:m[4]] + check(updated[m[2]:m[3]], updated[m[4]:m[5]]) + updated[m[5]:]
 			} else if page == "README.md" {
-				t.Error("the README does not open with a query and its output")
+				t.Error("the README does not open with a question and its output")
 			}
 			if os.Getenv("UPDATE_SCRIPTS") == "1" && updated != text {
 				if err := os.WriteFile(filepath.Join(root, page), []byte(updated), 0o644); err != nil {
