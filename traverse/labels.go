@@ -73,7 +73,9 @@ func (r *Run[T]) label(o LabelOptions, descriptions bool) *Labels {
 		wanted.Local = e.graph.View()
 	}
 	r.labels = &Labels{engine: e, table: naming.NewTable(wanted), options: o}
-	if wanted.Remote && r.work.Question.Invalid == nil {
+	if !wanted.Remote {
+		r.work.WrapNames = r.labels.table.Watch
+	} else if r.work.Question.Invalid == nil {
 		r.labels.relay = naming.NewRelay(r.labels.table, r.work.Work, cmp.Or(o.Wait, defaultLabelWait))
 	}
 	return r.labels

@@ -4,7 +4,6 @@
 package naming
 
 import (
-	"hash/maphash"
 	"strings"
 	"sync"
 	"time"
@@ -64,16 +63,8 @@ func (e *entry) useful() bool { return !e.settled && (!e.late || e.uses > 1) }
 type Table struct {
 	options Options
 
-	mu     sync.Mutex
-	filter *graph.Filter // in the IDs of the local graph
-	arcs   []graph.Arc
-	// predicate is the last one met, since most data has one for all its labels.
-	predicate struct {
-		id   graph.ID
-		term rdf.Term
-	}
-	seed   maphash.Seed
-	recent []recentNode // by hash: paths share most of their nodes with the paths just before
+	mu    sync.Mutex
+	local *localTexts // nil if there are no local files
 
 	entries   map[rdf.Term]*entry
 	overheard int           // bytes
@@ -82,33 +73,39 @@ type Table struct {
 	changed   chan struct{} // signals that
 }
 
-type recentNode struct {
-	node rdf.Term
-	texts
-}
-
 // NewTable returns an empty table.
 func NewTable(o Options) *Table {
 	t := &Table{options: o, entries: map[rdf.Term]*entry{}, changed: make(chan struct{}, 1)}
 	if o.Local != nil {
-		t.filter, t.seed, t.recent = graph.NewFilter(o.Local, o.labels()), maphash.MakeSeed(), make([]recentNode, 1<<14)
+		t.local = newLocalTexts(o)
 	}
 	return t
 }
 
 // Label returns the label that is known for a node, or "".
-func (t *Table) Label(node rdf.Term) string { return t.texts(node).label.Text() }
+func (t *Table) Label(node rdf.Term) string {
+	if t.options.Remote || !canHaveTexts(node) {
+		return t.texts(node).label.Text()
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.local.label(node)
+}
+
+func canHaveTexts(node rdf.Term) bool {
+	return node.Kind() == rdf.KindIRI || node.Kind() == rdf.KindBlank
+}
 
 // Description returns the description that is known for a node, or "".
 func (t *Table) Description(node rdf.Term) string { return t.texts(node).description.Text() }
 
 func (t *Table) texts(node rdf.Term) (found texts) {
-	if kind := node.Kind(); kind != rdf.KindIRI && kind != rdf.KindBlank {
+	if !canHaveTexts(node) {
 		return found
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	found = t.local(node)
+	found = t.localTexts(node)
 	if t.options.Remote {
 		for _, n := range [...]rdf.Term{node, label.Bearer(node)} {
 			if e := t.entries[n]; e != nil {
@@ -119,34 +116,11 @@ func (t *Table) texts(node rdf.Term) (found texts) {
 	return found
 }
 
-func (t *Table) local(node rdf.Term) texts {
-	view := t.options.Local
-	if view == nil {
+func (t *Table) localTexts(node rdf.Term) texts {
+	if t.local == nil {
 		return texts{}
 	}
-	slot := &t.recent[maphash.String(t.seed, node.Key())%uint64(len(t.recent))]
-	if slot.node != node {
-		*slot = recentNode{node: node}
-		t.readLocal(&slot.texts, node)
-		if bearer := label.Bearer(node); bearer != node {
-			t.readLocal(&slot.texts, bearer)
-		}
-	}
-	return slot.texts
-}
-
-func (t *Table) readLocal(into *texts, node rdf.Term) {
-	view := t.options.Local
-	t.arcs = view.Arcs(t.arcs[:0], view.ID(node), t.filter)
-	for _, arc := range t.arcs {
-		if arc.Predicate != t.predicate.id {
-			t.predicate.id, t.predicate.term = arc.Predicate, view.Term(arc.Predicate)
-		}
-		into.offer(t.options.Languages, t.predicate.term, view.Term(arc.To))
-	}
-	if view.Err() != nil {
-		*into = texts{}
-	}
+	return t.local.texts(node)
 }
 
 func (t *Table) entry(node rdf.Term) *entry {
@@ -186,7 +160,7 @@ func (t *Table) want(nodes []rdf.Term) (awaited []*entry, fresh []rdf.Term) {
 	add := func(node rdf.Term) {
 		e := t.entry(node)
 		if e.uses == 0 && !e.settled {
-			e.settled = t.local(node).label.InFirstLanguage() || t.options.OnlyWeb && isSelfExplaining(node)
+			e.settled = t.localTexts(node).label.InFirstLanguage() || t.options.OnlyWeb && isSelfExplaining(node)
 		}
 		if !e.settled && (e.uses == 0 || !e.useful()) {
 			fresh = append(fresh, node)

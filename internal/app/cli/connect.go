@@ -111,11 +111,11 @@ func (j *connectJob) connect() error {
 		return err
 	}
 	options := traverse.ConnectOptions{AnyDirection: j.direction == "any"}
-	if options.Avoid, err = j.nodes(j.avoid); err != nil {
+	if options.Avoid, err = j.avoided(j.avoid); err != nil {
 		return err
 	}
 	for _, text := range j.predicates {
-		predicate, err := j.predicate("--predicate", text)
+		predicate, err := j.onlyPredicate("--predicate", text)
 		if err != nil {
 			return err
 		}

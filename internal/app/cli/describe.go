@@ -18,8 +18,9 @@ import (
 
 func newDescribe() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "describe NODE",
-		Short: "Show what a node is, and what can be followed from it",
+		Use:        "describe NODE",
+		SuggestFor: []string{"show", "info"},
+		Short:      "Show what a node is, and what can be followed from it",
 		Long: `Show the label, description and types of NODE, and each of its predicates in both
 directions, with a count and a few examples. A count with + is a lower bound.
 

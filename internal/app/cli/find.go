@@ -11,8 +11,9 @@ import (
 
 func newFind() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "find TEXT",
-		Short: "Find nodes by name",
+		Use:        "find TEXT",
+		SuggestFor: []string{"search", "lookup"},
+		Short:      "Find nodes by name",
 		Long: `Find the nodes whose label or alternative label matches TEXT, without regard to case
 or accents, the best first. It lists 10 unless --limit says otherwise.
 

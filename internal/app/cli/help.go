@@ -97,7 +97,11 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if cluster := unknown.GetSpecifiedShortnames(); cluster != "" {
 		typed = cluster // one dash where two were meant
 	}
-	if near := spelling.Nearest(typed, names); near != "" {
+	near := spelling.Nearest(typed, names)
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, typed) }); near == "" && i >= 0 && len(typed) > 1 {
+		near = names[i]
+	}
+	if near != "" {
 		return fmt.Errorf("%w; did you mean --%s?", err, near)
 	}
 	return err

@@ -56,6 +56,8 @@ func (j *job) path(text string) (*automaton.Automaton, error) {
 	if err == nil {
 		labels := product.Labels(path)
 		j.hints = slices.Concat(j.hints, labels.Out.Members, labels.In.Members)
+	} else if j.isName(text) && !strings.ContainsAny(text, "/|^*+?()") {
+		err = usagef("%w\nhint: a path is made of predicates, not of their labels; ldwalk describe NODE lists those of a node", err)
 	}
 	return path, err
 }
@@ -74,9 +76,14 @@ func (j *job) hint(texts ...string) {
 	}
 }
 
+func (j *job) isName(text string) bool {
+	_, err := pathsyntax.ParseNode(text, j.prefixes)
+	return err != nil && label.IsName(text, j.prefixes)
+}
+
 // node reads a term, or else looks up a name.
 func (j *job) node(text string) (rdf.Term, error) {
-	if _, err := pathsyntax.ParseNode(text, j.prefixes); err == nil || !label.IsName(text, j.prefixes) {
+	if !j.isName(text) {
 		return j.term(text)
 	}
 	if node, ok := j.resolved[text]; ok {
@@ -89,6 +96,25 @@ func (j *job) node(text string) (rdf.Term, error) {
 	j.resolved[text] = match.Node
 	j.console.say("%s is %s", results.Safe(strconv.Quote(text)), j.candidate(match))
 	return match.Node, nil
+}
+
+// onlyPredicate reads a predicate. That takes no name, since a search would offer things that are called so.
+func (j *job) onlyPredicate(flag, text string) (rdf.Term, error) {
+	if j.isName(text) {
+		return rdf.Term{}, usagef("%s takes the IRI of a predicate, not a name such as %q; ldwalk describe NODE lists those of a node", flag, text)
+	}
+	return j.predicate(flag, text)
+}
+
+// avoided reads the nodes and predicates of --avoid.
+func (j *job) avoided(texts []string) ([]rdf.Term, error) {
+	terms, err := j.nodes(texts)
+	for i, t := range terms {
+		if direct, ok := label.Direct(t); ok && j.isName(texts[i]) {
+			terms = append(terms, direct)
+		}
+	}
+	return terms, err
 }
 
 func (j *job) findOptions() traverse.FindOptions {

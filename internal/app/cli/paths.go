@@ -137,11 +137,11 @@ func (j *pathsJob) pathOptions() (o traverse.PathOptions, err error) {
 		}
 	}
 	if flags.Changed("first-or-last") {
-		if o.FirstOrLast, err = j.predicate("--first-or-last", j.edge); err != nil {
+		if o.FirstOrLast, err = j.onlyPredicate("--first-or-last", j.edge); err != nil {
 			return o, err
 		}
 	}
-	o.Avoid, err = j.nodes(j.avoid)
+	o.Avoid, err = j.avoided(j.avoid)
 	return o, err
 }
 

@@ -22,6 +22,9 @@ func Named(prefixes rdf.Prefixes, t rdf.Term, label string) string {
 
 // Brief returns text on one line of at most so many characters, safe for a terminal.
 func Brief(text string, most int) string {
+	if len(text) <= most && isPlain(text, &plainInJSON) {
+		return text
+	}
 	if strings.ContainsAny(text, "\t\r\n") {
 		text = strings.Join(strings.Fields(text), " ")
 	}
@@ -77,8 +80,10 @@ func (o Options) labelValues(r Record) []rdf.Term {
 // linesFormat is ndjson.
 type linesFormat struct {
 	bare
-	label  func(rdf.Term) string
-	listed map[rdf.Term]bool // in the line being written
+	label func(rdf.Term) string
+	// The nodes of the line being written: the first few, and the rest.
+	listed []rdf.Term
+	others map[rdf.Term]bool
 }
 
 func (f *linesFormat) record(b *bytes.Buffer, r Record) error {
@@ -87,7 +92,7 @@ func (f *linesFormat) record(b *bytes.Buffer, r Record) error {
 	}
 	b.Truncate(b.Len() - len("}\n"))
 	b.WriteString(`,"labels":{`)
-	clear(f.listed)
+	f.listed, f.others = f.listed[:0], nil
 	for _, node := range r.Marked {
 		f.member(b, node)
 	}
@@ -104,27 +109,69 @@ func (f *linesFormat) record(b *bytes.Buffer, r Record) error {
 	return nil
 }
 
+// isListed reports whether the line has had node, and notes that it has now.
+func (f *linesFormat) isListed(node rdf.Term) bool {
+	const few = 32
+	switch {
+	case slices.Contains(f.listed, node) || f.others[node]:
+		return true
+	case len(f.listed) < few:
+		f.listed = append(f.listed, node)
+	case f.others == nil:
+		f.others = map[rdf.Term]bool{node: true}
+	default:
+		f.others[node] = true
+	}
+	return false
+}
+
 func (f *linesFormat) member(b *bytes.Buffer, node rdf.Term) {
-	text := f.label(node)
-	if text == "" || f.listed[node] {
+	if f.isListed(node) {
 		return
 	}
-	if f.listed[node] = true; len(f.listed) > 1 {
+	text := f.label(node)
+	if text == "" {
+		return
+	}
+	if b.Bytes()[b.Len()-1] != '{' {
 		b.WriteByte(',')
 	}
-	writeString(b, node.String())
+	if iri := node.Value(); node.Kind() == rdf.KindIRI && isPlain(iri, &plainInIRI) {
+		b.WriteString(`"<`)
+		b.WriteString(iri)
+		b.WriteString(`>"`)
+	} else {
+		writeString(b, node.String())
+	}
 	b.WriteByte(':')
 	writeString(b, text)
 }
 
+// The bytes that need no escape.
+var plainInJSON, plainInIRI = printableBut(`"\`), printableBut("\"\\ <>{}|^`")
+
+func printableBut(excepted string) (plain [256]bool) {
+	for c := byte(' '); c <= '~'; c++ {
+		plain[c] = strings.IndexByte(excepted, c) < 0
+	}
+	return plain
+}
+
+func isPlain(s string, plain *[256]bool) bool {
+	for i := range len(s) {
+		if !plain[s[i]] {
+			return false
+		}
+	}
+	return true
+}
+
 // writeString writes JSON. Most strings need no escape, and the encoder takes ten times as long to find that out.
 func writeString(b *bytes.Buffer, s string) {
-	for i := range len(s) {
-		if c := s[i]; c < ' ' || c > '~' || c == '"' || c == '\\' {
-			_ = EncodeJSON(b, s) // a string always encodes
-			b.Truncate(b.Len() - 1)
-			return
-		}
+	if !isPlain(s, &plainInJSON) {
+		_ = EncodeJSON(b, s) // a string always encodes
+		b.Truncate(b.Len() - 1)
+		return
 	}
 	b.WriteByte('"')
 	b.WriteString(s)

@@ -98,7 +98,7 @@ func NewWriter(out io.Writer, o Options) (*Writer, error) {
 	case "text":
 		w.format = &textFormat{options: o}
 	case "ndjson":
-		w.format = &linesFormat{label: o.Label, listed: map[rdf.Term]bool{}}
+		w.format = &linesFormat{label: o.Label}
 	case "json":
 		w.format = &jsonFormat{columns: columns}
 	case "xml":

@@ -122,6 +122,9 @@ func (s *server) resolveNames(f *feed, p *params, parameters ...string) error {
 				return nameRefusal(parameter, err)
 			}
 			p.values[parameter][i] = match.Node.String()
+			if direct, ok := label.Direct(match.Node); ok && parameter == "avoid" {
+				p.values[parameter] = append(p.values[parameter], direct.String())
+			}
 		}
 	}
 	return nil

@@ -101,3 +101,14 @@ func Bearer(t rdf.Term) rdf.Term {
 	}
 	return t
 }
+
+var wikibaseEntity = regexp.MustCompile(`^(.*/)entity/(P\d+)$`)
+
+// Direct returns the predicate that a Wikibase property's entity stands for, as wdt:P31 for wd:P31.
+func Direct(entity rdf.Term) (rdf.Term, bool) {
+	parts := wikibaseEntity.FindStringSubmatch(entity.Value())
+	if parts == nil {
+		return rdf.Term{}, false
+	}
+	return rdf.IRI(parts[1] + "prop/direct/" + parts[2]), true
+}
