@@ -10,6 +10,7 @@ import (
 	"github.com/ldwalk/ldwalk/automaton"
 	"github.com/ldwalk/ldwalk/internal/algo/astar"
 	"github.com/ldwalk/ldwalk/internal/algo/kpaths"
+	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/core/option"
@@ -138,6 +139,9 @@ func (e *Engine) PathsForPairs(ctx context.Context, pairs [][2]rdf.Term, o PathO
 	}
 	if err = errors.Join(err, e.checkApprox(o)); err != nil {
 		return failedRun[Path](ctx, e, err)
+	}
+	if o.Via != nil {
+		q.Named = append(q.Named, product.Tree(o.Via).Literals()...)
 	}
 	q.Text, q.Distinct = fmt.Sprintf("paths %v", o), request.Predicates()
 	q.Labels, q.Hinted = request.Labels(), !request.StepsBackwards()

@@ -183,6 +183,15 @@ func TestAPathShowsWhyItsTestsHeld(t *testing.T) {
 	}
 }
 
+func TestATestOnAPathReachesALiteralHoweverTheServerSpellsIt(t *testing.T) {
+	data := testweb.Turtle(t, ":s :p :a, :b . :a :p :t ; :flag true . :b :p :t ; :flag false .")
+	e := pathEngine(t, traverse.Options{Endpoints: []string{testendpoint.Virtuoso(t, data, 0).URL}, NoCache: true})
+	paths := allResults(t, e.Paths(t.Context(), pathNode("s"), pathNode("t"), traverse.PathOptions{Via: pathRoute(t, ":p/[:flag true]/:p")}))
+	if got := routesOf(paths); !slices.Equal(got, []string{"sat"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestANegatedTestOnAPathProvesNoAbsenceByAGapOrTooSoon(t *testing.T) {
 	data := testweb.Turtle(t, ":s :p :t .")
 	o := traverse.PathOptions{Via: pathRoute(t, ":p/![:ended]")}

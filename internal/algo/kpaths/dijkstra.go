@@ -108,7 +108,7 @@ func (d *dijkstra) vertex(node graph.ID, index int32) int32 {
 	if inner && (q.nodesOnce() && (node == q.from || node == q.to) || q.avoid[node] || q.isLiteral(node)) {
 		return 0
 	}
-	judged := !(inner && q.needsDegrees()) && !d.kinds.tested(kind)
+	judged := (!inner || !q.needsDegrees()) && !d.kinds.tested(kind)
 	d.labels = append(withRoom(d.labels, 1), label{arrival: [2]cost{infinite, infinite}, judged: judged})
 	return d.graph.add(slot, node, index)
 }
@@ -118,7 +118,7 @@ func (d *dijkstra) exitsOf(side int, v int32) *exits {
 	switch kind := d.kindOf(v); {
 	case side == forward && !kind.last:
 		return &d.query.exits[forward][kind.leaves]
-	case side == backward && !kind.first && !(kind.last && d.web.targetIsSilent()):
+	case side == backward && !kind.first && (!kind.last || !d.web.targetIsSilent()):
 		return &d.query.exits[backward][kind.arrives]
 	}
 	return nil

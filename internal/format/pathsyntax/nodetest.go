@@ -71,3 +71,14 @@ func (p *Path) testDepth() (depth int) {
 	}
 	return depth
 }
+
+// Literals returns those that the path's tests must reach.
+func (p *Path) Literals() (literals []rdf.Term) {
+	if p.Term.Kind() == rdf.KindLiteral {
+		literals = append(literals, p.Term)
+	}
+	for _, sub := range p.Sub {
+		literals = append(literals, sub.Literals()...)
+	}
+	return literals
+}
