@@ -1,6 +1,7 @@
 package sparql_test
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -33,5 +34,14 @@ func TestWikidataDialect(t *testing.T) {
 				t.Errorf("%s\ngot  %s (%v)\nwant %s", query, got, r.err, want)
 			}
 		}
+	}
+}
+
+func TestOnlyTheRowsThatASortKeepsAreLabelled(t *testing.T) {
+	w := newWeb(t, turtle(t, `:a :p :b, :c, :d, :e, :f . :f rdfs:label "F"@en . :e rdfs:label "E"@en .`))
+	w.shuffle = rand.New(rand.NewPCG(1, 2))
+	r := w.run(`SELECT DISTINCT ?x ?xLabel { :a :p ?x SERVICE wikibase:label { bd:serviceParam wikibase:language "en" } } ORDER BY DESC(?x) LIMIT 2`)
+	if got := strings.Join(r.lines(), " | "); got != `:f "F"@en | :e "E"@en` || len(w.read) > 4 {
+		t.Errorf("got %s (%v) from %d documents", got, r.err, len(w.read))
 	}
 }

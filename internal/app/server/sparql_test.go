@@ -39,6 +39,20 @@ func TestThreeWaysToAsk(t *testing.T) {
 	contains(t, r.get(at("/sparql", "query", "ASK {:di :age 8}")).body, `"boolean":false`)
 }
 
+func TestTriples(t *testing.T) {
+	r, query := start(t, friends, server.Options{}), at("/sparql", "query", "CONSTRUCT { :di :years ?a } { :di :age ?a }")
+	for accept, want := range map[string][2]string{
+		"*/*":                   {"text/turtle; charset=utf-8", ":di :years 7 .\n"},
+		"application/n-triples": {"application/n-triples", `years> "7"^^<http://www.w3.org/2001/XMLSchema#integer> .`},
+		"text/csv":              {"text/csv; charset=utf-8", "subject,predicate,object\r\n"},
+	} {
+		got := r.get(query, "Accept: "+accept)
+		if got.header.Get("Content-Type") != want[0] || !strings.Contains(got.body, want[1]) || got.header.Get("Ldwalk-Complete") != "true" {
+			t.Errorf("%s: %+v", accept, got)
+		}
+	}
+}
+
 func TestNegotiation(t *testing.T) {
 	r := start(t, friends, server.Options{})
 	const json, xml = "application/sparql-results+json", "application/sparql-results+xml"

@@ -3,6 +3,7 @@ package algebra
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,6 +20,8 @@ type selection struct {
 	aggregates   []Aggregate
 	early        []Assignment // what has to be bound before grouping
 	labels       []*labelling // those that have no place yet
+	lastLabels   *labelling   // the only one, if that labels columns
+	unlabelled   *Pattern     // the WHERE clause without it
 }
 
 // column is an item of the SELECT clause. A plain variable has no value.
@@ -98,6 +101,9 @@ func (p *parser) where() *Pattern {
 	from := p.Here()
 	pattern, conditions := p.group()
 	p.text = p.Text[from:p.Pos]
+	if len(p.labels) == 1 && p.labels[0] != nil && p.labels[0].automatic {
+		p.lastLabels, p.unlabelled = p.labels[0], filter(pattern, slices.Clone(conditions))
+	}
 	return filter(p.placeLabels(pattern, func(*labelling) bool { return true }), conditions)
 }
 
@@ -111,6 +117,10 @@ func (p *parser) solutions(where *Pattern) (pattern *Pattern, slice Pattern) {
 		p.count("LIMIT", &slice.Limit)
 	}
 	values, grouped := JoinOf(), len(keys)+len(p.aggregates)+len(having) > 0
+	labelsLast := !grouped && len(order) > 0 && slice.Limit != NoLimit && p.word() != "VALUES" && p.labelsCanWait(order)
+	if labelsLast {
+		where = p.unlabelled
+	}
 	if from := p.Here(); p.keyword("VALUES") {
 		if values = p.values(); !grouped {
 			where, p.text = JoinOf(values, where), "{ "+p.Text[from:p.Pos]+"\n"+p.text+" }"
@@ -142,6 +152,9 @@ func (p *parser) solutions(where *Pattern) (pattern *Pattern, slice Pattern) {
 			pattern = over(pattern, Pattern{Kind: Extend, Assignment: a})
 		}
 		pattern = over(pattern, Pattern{Kind: OrderBy, Order: order})
+	}
+	if labelsLast {
+		pattern = over(pattern, Pattern{Kind: Label, Labels: p.lastLabels.requests, Languages: p.lastLabels.languages})
 	}
 	return pattern, slice
 }

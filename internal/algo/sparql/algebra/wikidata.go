@@ -106,6 +106,24 @@ func (p *parser) placeLabels(pattern *Pattern, due func(*labelling) bool) *Patte
 	return pattern
 }
 
+// labelsCanWait reports whether the labels are only shown, beside the nodes that they are
+// of. They are then needed only for the rows that a sort and a limit leave.
+func (p *parser) labelsCanWait(order []Ordering) bool {
+	if p.lastLabels == nil {
+		return false
+	}
+	read, shown := p.unlabelled.Mentioned, Variables{}
+	for _, o := range order {
+		read = read.Or(p.withExists(o.Value).Reads)
+	}
+	for _, c := range p.columns {
+		if read = read.Or(c.Value.Reads); c.Value.Expr == nil {
+			shown = shown.With(c.Slot)
+		}
+	}
+	return read.And(p.lastLabels.targets).Empty() && p.lastLabels.subjects.Within(shown)
+}
+
 // included is a subquery that WITH has named.
 type included struct {
 	pattern *Pattern

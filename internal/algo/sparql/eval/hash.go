@@ -17,6 +17,7 @@ type hash struct {
 	record *record
 	runs   table[*shared]
 	opened int
+	empty  bool // on local data, the body is known to have no rows at all
 	spare  []*probing
 }
 
@@ -24,10 +25,10 @@ type hash struct {
 // themselves. That is as quick as storing its rows, and a LIMIT is often reached by then.
 const fewProducts = 2
 
-func (e *evaluation) hash(s *plan.Stage) opener {
+func (e *evaluation) newHash(s *plan.Stage) *hash {
 	h := &hash{e: e, stage: s, body: e.bind(s.Bodies[0]), runs: table[*shared]{slots: s.In}}
 	h.record = e.record(s)
-	return h.open
+	return h
 }
 
 func (h *hash) open(in row, d *demand) stream {
@@ -42,6 +43,7 @@ func (h *hash) open(in row, d *demand) stream {
 	}
 	h.record.note(false)
 	if run.body == nil && run.first(in.values) == 0 {
+		h.empty = len(run.rows) == 0 && len(s.In) == 0 && e.plan.Access == plan.Local
 		return end(run.end)
 	}
 	var p *probing

@@ -42,8 +42,6 @@ func (e *evaluation) openerOf(s *plan.Stage) opener {
 		return e.shield(s)
 	case plan.Project:
 		return e.project(s)
-	case plan.Hash:
-		return e.hash(s)
 	case plan.Settle:
 		return e.settle(s)
 	case plan.Start:
@@ -65,6 +63,9 @@ func (e *evaluation) openerOf(s *plan.Stage) opener {
 	case plan.Service:
 		return e.service(s)
 	case plan.Label:
+		if len(s.Bodies) > 0 {
+			return e.inOrder(e.bind(s.Bodies[0]), e.label(s))
+		}
 		return e.label(s)
 	case plan.Group:
 		return e.group(s)
@@ -133,6 +134,37 @@ func (e *evaluation) union(s *plan.Stage) opener {
 			return in, found
 		}}
 		return e.join(copies, func(r row, d *demand) stream { return branches[opened-1](r, d) }, d)
+	}
+}
+
+// inOrder joins open to the few rows of body. Their look-ups go out together, and yet they keep their order.
+func (e *evaluation) inOrder(body, open opener) opener {
+	return func(in row, d *demand) stream {
+		rows, ending := body(in, d), found
+		var opened []stream
+		withdraw := func() {
+			if !ending.ended() {
+				rows.close()
+			}
+			for _, s := range opened {
+				s.close()
+			}
+		}
+		return &polled{withdraw: withdraw, poll: func() (r row, last status) {
+			for !ending.ended() {
+				if r, ending = rows.next(); ending == blocked {
+					return r, blocked
+				} else if ending == found {
+					opened = append(opened, open(r, d))
+				}
+			}
+			for ; len(opened) > 0; opened, ending = opened[1:], max(ending, last) {
+				if r, last = opened[0].next(); !last.ended() {
+					return r, last
+				}
+			}
+			return r, ending
+		}}
 	}
 }
 

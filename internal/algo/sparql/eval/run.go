@@ -153,7 +153,7 @@ func (e *evaluation) drain(rows stream, d *demand, yield func(Row) bool) (produc
 			}
 			continue
 		case produced < e.plan.Skip:
-		case given >= grace && given%64 == 0 && errors.Is(ctx.Err(), context.Canceled):
+		case given > 0 && given%64 == 0 && errors.Is(ctx.Err(), context.Canceled) && (given >= grace || errors.Is(context.Cause(ctx), ledger.StopMaxMemory)):
 			return produced, context.Cause(ctx) // a sort may have millions more, and nobody is waiting for them
 		case !yield(out):
 			return produced + 1, context.Canceled

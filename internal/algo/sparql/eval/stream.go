@@ -151,6 +151,7 @@ func (e *evaluation) bind(p plan.Pipeline) opener {
 	type link struct {
 		open opener
 		then []mapper
+		hash *hash
 	}
 	links := []link{{}}
 	for _, s := range p {
@@ -159,6 +160,9 @@ func (e *evaluation) bind(p plan.Pipeline) opener {
 		}
 		if m := e.mapperOf(s); m != nil {
 			links[len(links)-1].then = append(links[len(links)-1].then, m)
+		} else if s.Op == plan.Hash {
+			h := e.newHash(s)
+			links = append(links, link{open: h.open, hash: h})
 		} else {
 			links = append(links, link{open: e.openerOf(s)})
 		}
@@ -177,8 +181,10 @@ func (e *evaluation) bind(p plan.Pipeline) opener {
 		for _, l := range links {
 			if out == nil {
 				out = l.open(r, d)
-			} else {
-				out = e.join(out, l.open, d)
+			} else if out = e.join(out, l.open, d); l.hash != nil {
+				if j, ok := out.(*joining); ok {
+					j.futile = &l.hash.empty
+				}
 			}
 			if len(l.then) > 0 {
 				out = e.mapped(out, l.then...)
@@ -231,6 +237,8 @@ const (
 	// maxWindow is how many streams one join keeps open. An endpoint takes hundreds
 	// of nodes in a request, and several requests at once.
 	maxWindow = 2048
+	// endpointWindow is the least at endpoints, where a request costs the same for one node as for many.
+	endpointWindow = 64
 	// maxOpen bounds the sum of all windows, which multiply where joins nest.
 	maxOpen = 1 << 15
 )
@@ -242,6 +250,7 @@ type joining struct {
 	in     stream // nil once it has ended
 	open   opener
 	demand *demand
+	futile *bool // if set and true, open makes nothing of any row
 
 	current  stream   // the one being read
 	waiting  []stream // those that were blocked
@@ -265,6 +274,8 @@ func (j *joining) window() int {
 	switch d := j.demand; {
 	case j.e.open >= maxOpen:
 		return 1
+	case d != nil && j.e.plan.Access == plan.Endpoints:
+		return min(maxWindow, max(endpointWindow, d.wanted-d.produced)+2*max(0, j.finished-d.produced))
 	case d != nil:
 		return min(maxWindow, max(1, d.wanted-d.produced)+max(0, j.finished-d.produced))
 	}
@@ -307,6 +318,11 @@ func (j *joining) next() (row, status) {
 		}
 		if j.in == nil || len(j.waiting) > 0 && len(j.waiting) >= j.window() {
 			return row{}, blocked
+		}
+		if j.futile != nil && *j.futile {
+			j.in.close()
+			j.in = nil
+			continue
 		}
 		switch r, status := j.in.next(); status {
 		case found:

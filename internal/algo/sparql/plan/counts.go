@@ -21,7 +21,7 @@ func (l localCounts) Totals(predicate rdf.Term) (triples, subjects, objects floa
 }
 
 // The sample of a search is this wide and deep, so that it takes some tens of microseconds.
-const sampleWidth, sampleDepth = 48, 12
+const sampleWidth, sampleDepth = 32, 10
 
 // Reach searches breadth first, with a sample of each level that stands for all of it.
 func (l localCounts) Reach(from rdf.Term, a *automaton.Automaton) (r Reach, ok bool) {
@@ -67,7 +67,7 @@ func (l localCounts) Reach(from rdf.Term, a *automaton.Automaton) (r Reach, ok b
 				r.Visits, r.Answers = r.Visits+s.weight*float64(degree), r.Answers+s.weight*float64(degree)
 				continue
 			}
-			arcs, _ = l.data.SomeArcs(arcs[:0], s.node, state.Filter, 0, max(4, sampleWidth/min(len(level), sampleWidth)))
+			arcs, _ = l.data.SomeArcs(arcs[:0], s.node, state.Filter, 0, max(3, sampleWidth/len(level)))
 			for _, arc := range arcs {
 				for m := range state.Moves {
 					if state.Moves[m].Takes(arc) {

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/internal/algo/sparql/algebra"
 	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 )
@@ -33,6 +34,9 @@ type relation struct {
 const repeats = 4
 
 func (pl *planner) totals(predicate rdf.Term) relation {
+	if known, ok := pl.predicates[predicate]; ok {
+		return known
+	}
 	// On a large graph a thing has a few values, and a value many things.
 	triples, subjects, objects := 1e7, 5e6, 1e5
 	if predicate.IsZero() {
@@ -43,7 +47,8 @@ func (pl *planner) totals(predicate rdf.Term) relation {
 			triples, subjects, objects = t, s, o
 		}
 	}
-	return relation{pairs: triples, ends: [2]float64{subjects, objects}, visits: [2]float64{triples, triples}}
+	pl.predicates[predicate] = relation{pairs: triples, ends: [2]float64{subjects, objects}, visits: [2]float64{triples, triples}}
+	return pl.predicates[predicate]
 }
 
 func (r relation) inverse() relation {
@@ -119,6 +124,11 @@ func (pl *planner) sizeOf(p *pattern) relation {
 	return *known.size
 }
 
+// isEmpty reports whether p is a triple pattern that needs a predicate which the data lacks.
+func (pl *planner) isEmpty(p *pattern) bool {
+	return p.Kind == algebra.Triple && pl.sizeOf(p).pairs == 0 && !pl.sizeOf(p).identity
+}
+
 // reach estimates one search of p, from a constant or from a node that has such a path.
 func (pl *planner) reach(p *pattern, backward bool) Reach {
 	known, i := pl.pathOf(p), side(backward)
@@ -131,7 +141,7 @@ func (pl *planner) reach(p *pattern, backward bool) Reach {
 		r.Answers++
 	}
 	// A count costs time, and at an endpoint a request, so it is taken only if there is a choice.
-	choice := pl.anchors > 1 || pl.leaves > 1 && pl.Access == Local
+	choice := !pl.settled && (pl.anchors > 1 || pl.leaves > 1 && pl.Access == Local)
 	if from, _ := ends(p, backward); !from.IsVariable() && (choice || pl.Explain) {
 		if a := pl.automatonOf(p, backward); a != nil && pl.Counts == nil {
 			pl.WantsCounts = true

@@ -73,6 +73,10 @@ func (pl *planner) service(p *pattern, text string, s *scope) Pipeline {
 // sent returns the variables whose values go to the server with p.
 func sent(p *pattern, s scope) variables { return p.Possible.And(s.certain) }
 
+func labelsSorted(p *pattern) bool {
+	return p.Kind == algebra.Label && p.Parts[0].Kind == algebra.OrderBy
+}
+
 func (pl *planner) label(p *pattern, s *scope) *Stage {
 	for _, l := range p.Labels {
 		pl.follow(graph.Labels{Out: graph.Set[rdf.Term]{Members: []rdf.Term{l.Predicate}}})

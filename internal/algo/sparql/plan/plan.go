@@ -23,10 +23,13 @@ type planner struct {
 	leaves   int       // patterns that read data
 	anchors  int       // constants at their ends, and tables
 
-	paths    map[*pattern]*path
-	costs    map[costing]cost
-	costings int
-	err      *pathsyntax.Error
+	settled bool // a part of the query's only join has no match, so that goes first
+
+	predicates map[rdf.Term]relation
+	paths      map[*pattern]*path
+	costs      map[costing]cost
+	costings   int
+	err        *pathsyntax.Error
 }
 
 // scope is what is known of the rows that arrive at a point of the plan.
@@ -74,7 +77,7 @@ func (s scope) binds(n node) bool { return !n.IsVariable() || s.certain.Has(n.Sl
 // New orders a query. It refuses, with a [*pathsyntax.Error], a path that is too
 // large, and a pattern that such access gives no way to start on.
 func New(q *algebra.Query, c Config) (*Plan, error) {
-	pl := &planner{Plan: &Plan{Config: c, Query: q, Width: len(q.Names), Rows: algebra.NoLimit}, paths: map[*pattern]*path{}}
+	pl := &planner{Plan: &Plan{Config: c, Query: q, Width: len(q.Names), Rows: algebra.NoLimit}, paths: map[*pattern]*path{}, predicates: map[rdf.Term]relation{}}
 	root := q.Root
 	if root.Kind == algebra.Slice {
 		root, pl.Skip, pl.Rows = root.Parts[0], root.Skip, root.Limit
@@ -94,6 +97,7 @@ func New(q *algebra.Query, c Config) (*Plan, error) {
 		pl.failGraphs(0, "FROM")
 	}
 	root.Walk(pl.survey)
+	pl.settled = c.Counts != nil && q.Where.Kind == algebra.Join && pl.leaves == len(q.Where.Parts) && slices.ContainsFunc(q.Where.Parts, pl.isEmpty)
 	if pl.Pipeline = pl.plan(root, &s, nil); pl.err != nil {
 		return nil, pl.err
 	}
@@ -211,7 +215,7 @@ func (pl *planner) plan(p *pattern, s *scope, conditions []condition) (stages Pi
 	if p == pl.Query.Where {
 		inner.outermost = false
 	}
-	if p.Kind != algebra.Project && p.Kind != algebra.Distinct && p.Kind != algebra.OrderBy {
+	if p.Kind != algebra.Project && p.Kind != algebra.Distinct && p.Kind != algebra.OrderBy && !labelsSorted(p) {
 		inner.keep, inner.keepBy = 0, nil
 	}
 	inside, last := split(conditions, inner.certain.Or(p.Certain))
@@ -333,7 +337,11 @@ func (pl *planner) operator(p *pattern, s *scope, conditions []condition) (stage
 		stages = append(append(stages, pl.exists(p.Assignment.Value, s)...), &Stage{Op: Extend, Pattern: p})
 	case p.Kind == algebra.Label:
 		add(p.Parts[0])
-		stages = append(stages, pl.label(p, s))
+		if label := pl.label(p, s); labelsSorted(p) {
+			label.Bodies, stages = []Pipeline{stages}, Pipeline{label}
+		} else {
+			stages = append(stages, label)
+		}
 	case p.Kind == algebra.Values:
 		key := slices.IndexFunc(p.Table.Slots, s.certain.And(p.Certain).Has)
 		stages, s.rows = Pipeline{{Op: Values, Pattern: p, Slot: key, Decisive: !s.aside}}, pl.direct(p, *s).rows

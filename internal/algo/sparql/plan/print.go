@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/ldwalk/ldwalk/internal/algo/product"
@@ -54,8 +55,8 @@ func (p *Plan) lines(lines []Line, stages Pipeline, depth int) []Line {
 			lines = p.lines(lines, s.Bodies[0], depth)
 		case Scan:
 			lines = append(lines, line)
-		case Group, Order, Distinct, Slice:
-			lines = append(p.lines(lines, s.Bodies[0], depth), line)
+		case Group, Order, Distinct, Slice, Label:
+			lines = append(p.lines(lines, slices.Concat(s.Bodies...), depth), line)
 		default:
 			lines = append(lines, line)
 			for _, body := range s.Bodies {

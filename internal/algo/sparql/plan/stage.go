@@ -85,7 +85,7 @@ const (
 	ListGraphs // binds Slot, unless bound, to each graph, or each in which Automaton can leave From
 	NameGraph  // joins Pattern's name to that of the graph in Slot
 	Service    // joins what Pattern's endpoint answers to Text, given In
-	Label      // binds Pattern's labels
+	Label      // binds Pattern's labels; with a body, in each of its rows, in their order
 
 	Group     // groups the rows of the body
 	Order     // sorts them, and keeps only Keep unless that is 0
