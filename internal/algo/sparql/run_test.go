@@ -58,6 +58,7 @@ var examples = []struct {
 	  ORDER BY (NOT EXISTS { ?x a :Robot }) ?x VALUES ?x { :ann :cy }`, ":cy 1 | :ann 1", nil},
 	{`SELECT (OBJECT(<<( :a a :b )>>) AS ?o) {}`, ":b", nil},
 	{`CONSTRUCT { ?y :aged ?a . ?a :no ?y . ?y :p ?unbound } { :ann :knows* ?x . ?x :age ?a BIND(:all AS ?y) } ORDER BY ?a`, ":all :aged 9 | :all :aged 30", nil},
+	{`ASK { :ann :knows :bob . :bob :knows :di }`, "", nil},
 	{`DESCRIBE :di ?x { :cy :knows ?x }`, `:di :name "Di"`, nil},
 	{`SELECT ?p { ?p ldw:kPaths (:bob :di 5) }`, `"<urn:bob> <urn:knows> <urn:di>"`, nil},
 	{`PREFIX ppfj: <java:org.centre.insight.property.path.>
@@ -347,5 +348,30 @@ func TestALateEdgeAddsRowsOrIsAGap(t *testing.T) {
 		if got := fmt.Sprintf("%s, %d gaps", strings.Join(sorted(r), " "), book.GapCount()); got != want || r.err != nil {
 			t.Errorf("%s: got %s (%v), want %s", query, got, r.err, want)
 		}
+	}
+}
+
+func TestAYesThatRestsOnAPartialCountIsPartial(t *testing.T) {
+	for _, query := range []string{
+		`ASK { :hub :knows/:number ?n } HAVING (COUNT(*) < 100)`,
+		`ASK { { SELECT (COUNT(*) AS ?c) { :hub :knows/:number ?n } } FILTER(?c < 100) }`,
+	} {
+		w := star(t)
+		w.budget = 1
+		if r := w.run(query); !errors.Is(r.err, ledger.StopMaxRequests) {
+			t.Errorf("%s gave %d rows, and ended with %v", query, len(r.rows), r.err)
+		}
+	}
+}
+
+func TestAProductEndsOnceOneSideIsEmpty(t *testing.T) {
+	var text strings.Builder
+	for i := range 500 {
+		fmt.Fprintf(&text, ":n%[1]d :p :m%[1]d .\n", i)
+	}
+	view := &reads{Whole: local.FromTriples("data", turtle(t, text.String())).View()}
+	p := planFor(t, "SELECT * { ?a :p ?b . ?c :p ?d FILTER(?c = ?d) }", plan.Config{Access: sparql.Local, Counts: plan.LocalCounts(view.Whole)})
+	if r := collect(t.Context(), p, view, sparql.Options{}); len(r.rows) != 0 || r.err != nil || view.count > 1510 {
+		t.Errorf("%d rows (%v) from %d reads, where the empty side takes 500 and runs three times", len(r.rows), r.err, view.count)
 	}
 }

@@ -1,6 +1,7 @@
 package sparql_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -142,7 +143,7 @@ func (s *suite) run(manifest description, test rdf.Term) error {
 	if strings.Contains(kind, "Syntax") {
 		_, err := algebra.Parse(s.text(action), action.Value(), nil)
 		if !strings.Contains(kind, "Negative") {
-			return err
+			return cmp.Or(err, s.runOnNothing(action))
 		} else if err == nil {
 			return fmt.Errorf("accepted:\n%s", s.text(action))
 		}
@@ -188,6 +189,19 @@ func (s *suite) run(manifest description, test rdf.Term) error {
 		return fmt.Errorf("\ngot  %v\nwant %v", got, want)
 	}
 	return nil
+}
+
+// runOnNothing wants a query that can be evaluated to be so, on an empty graph.
+func (s *suite) runOnNothing(file rdf.Term) error {
+	q, err := sparql.ParseAt(s.text(file), file.Value(), nil)
+	if err != nil || q.HasDataset() {
+		return nil //nolint:nilerr // it calls a function that no standard defines, or names files that are not there
+	}
+	p, err := q.Plan(sparql.Local)
+	if err == nil {
+		err = collect(s.t.Context(), p, local.FromTriples("", nil).View(), sparql.Options{}).err
+	}
+	return err
 }
 
 var isOrdered = regexp.MustCompile(`(?i)ORDER\s+BY[^}]*$`)

@@ -109,7 +109,7 @@ func Run(ctx context.Context, p *plan.Plan, view graph.View, o Options, yield fu
 // drain is the root of the evaluation, and the only place that waits.
 func (e *evaluation) drain(rows stream, d *demand, yield func(Row) bool) (produced int, _ error) {
 	q, ctx, limit := e.plan.Query, e.ctx, e.plan.Rows
-	status := found
+	r, status := row{}, found
 	last := make([]struct { // in a join most columns stay the same from row to row
 		id   graph.ID
 		term rdf.Term
@@ -121,12 +121,11 @@ func (e *evaluation) drain(rows stream, d *demand, yield func(Row) bool) (produc
 	}()
 	for given := 0; ; {
 		if given == limit {
-			if q.Form == algebra.FormAsk && limit > 0 {
+			if q.Form == algebra.FormAsk && limit > 0 && r.doubts == 0 {
 				return produced, nil // one solution settles it, whatever else there is
 			}
 			e.ending = true
 		}
-		var r row
 		var out Row
 		if r, status = rows.next(); status == found && produced >= e.plan.Skip {
 			out = Row{Terms: e.terms.take(len(q.Columns)), trail: r.trail}

@@ -277,7 +277,12 @@ func (pl *planner) canonical(p *pattern) string {
 	}
 	known := pl.pathOf(p)
 	if known.text == "" {
-		place := func(n node) string { return n.Constant.Key() + " " + pl.Query.Names[n.Slot] + " " }
+		place := func(n node) string {
+			if n.IsVariable() {
+				return "?" + pl.Query.Names[n.Slot] + " "
+			}
+			return n.Constant.Key() + " "
+		}
 		if known.text = place(p.Subject) + place(p.Object) + known.tree.Predicate.Key(); !isStep(p) {
 			known.text += known.tree.String()
 		}
