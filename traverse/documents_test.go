@@ -13,6 +13,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/internal/dev/sharedtest"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
@@ -286,7 +287,8 @@ func TestPublishedDocuments(t *testing.T) {
 		}
 		web := testweb.Start(t, nil, testweb.Options{})
 		web.Serve(subject, mediaType, string(body))
-		got := askWeb(t, web, traverse.Options{}, subject, "!<urn:none>")
+		// The documents that some of them name by rdfs:seeAlso or describedby are not served here.
+		got := askWeb(t, web, traverse.Options{Follow: deref.FollowOff}, subject, "!<urn:none>")
 		if got.remarks() != want || (len(got.answers) == 0) != (outgoing == "0") {
 			t.Errorf("%s: %d answers, %+v", file, len(got.answers), got.Report)
 		}
