@@ -115,6 +115,6 @@ func BenchmarkPathsBetweenPeopleAtAnEndpoint(b *testing.B) {
 			}
 		}
 		url := testendpoint.Virtuoso(b, grown, 0).URL
-		b.Run("length", func(b *testing.B) { measure(b, url, grown, pairs, traverse.RankLength) })
+		b.Run("length", func(b *testing.B) { measure(b, url, grown, pairs[:5], traverse.RankLength) })
 	})
 }
