@@ -24,7 +24,6 @@ import (
 	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/handle"
 	"github.com/ldwalk/ldwalk/internal/core/run"
-	"github.com/ldwalk/ldwalk/internal/format/pathsyntax"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
 )
@@ -110,22 +109,11 @@ func QueryEach(ctx context.Context, src source.Source, starts []rdf.Term, path *
 		q.Invalid = errors.New("a query needs a start node and a path")
 	} else {
 		q.Labels, q.Text = product.Labels(path), path.String()
-		q.Named = appendLiterals(slices.Clone(distinct), product.Tree(path))
+		q.Named = append(slices.Clone(distinct), product.Tree(path).Literals()...)
 	}
 	r := &Run{}
 	handle.Set(r, run.New(ctx, run.NewWork(src, run.Options[Algorithm](o).Plain(), q), func(w *run.Work, yield func(Answer) bool) error {
 		return newDriver(w, path, yield).run(distinct)
 	}))
 	return r
-}
-
-// appendLiterals appends those that the tests in a path look for.
-func appendLiterals(terms []rdf.Term, path *pathsyntax.Path) []rdf.Term {
-	if path.Term.Kind() == rdf.KindLiteral {
-		terms = append(terms, path.Term)
-	}
-	for _, sub := range path.Sub {
-		terms = appendLiterals(terms, sub)
-	}
-	return terms
 }

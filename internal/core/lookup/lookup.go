@@ -66,6 +66,9 @@ type Run struct {
 	// Batched says that the run wants a little about many nodes, so an endpoint that is
 	// known for a node is asked in place of its document.
 	Batched bool
+	// Languages, if set, lets a source leave out strings in other languages, where a node
+	// has one in these for the predicate.
+	Languages []string
 	// Overhear, if set, is told of each document that is parsed, and of the node that it
 	// was fetched for. It returns a function for all its triples, wanted or not, and one
 	// to call at the end. It is called from any goroutine.
