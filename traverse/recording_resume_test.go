@@ -56,11 +56,14 @@ func TestRunsUnderABudgetAddUpToOneWholeRun(t *testing.T) {
 		}
 	}
 	endpoint := testendpoint.Start(t, graph.triples(), testendpoint.Options{})
-	o := traverse.Options{Endpoints: []string{endpoint.URL}, NoCache: true, Resume: filepath.Join(t.TempDir(), "run.warc"), Search: traverse.Search{MaxRequests: 4}}
+	o := traverse.Options{Endpoints: []string{endpoint.URL}, NoCache: true, Resume: filepath.Join(t.TempDir(), "run.warc"), Search: traverse.Search{MaxRequests: 1}}
 	runs, seen := inStages(t, graph, o), map[string]bool{}
+	if runs < 2 {
+		t.Error("one request was enough")
+	}
 	for _, request := range endpoint.Log() {
 		for _, ask := range request.Asks {
-			if seen[ask.Node] || runs < 3 {
+			if seen[ask.Node] {
 				t.Errorf("the endpoint was asked about %s twice in %d runs", ask.Node, runs)
 			}
 			seen[ask.Node] = true
