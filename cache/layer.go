@@ -139,7 +139,7 @@ func (c *layer) exchange(ctx context.Context, next client.Exchanger, req *client
 	sent := c.options.Now()
 	resp, err := next.Exchange(ctx, conditional(req, old))
 	if why := client.AsError(err); why != nil && down(why.Reason) && old != nil && !old.freshness().MustRevalidate {
-		return c.stale(req, old, string(why.Reason))
+		return c.stale(req, old, why.Reason)
 	}
 	if err != nil {
 		return nil, err

@@ -45,6 +45,9 @@ type Options struct {
 	Context string
 	// Quad, if set, is called in place of emit. The default graph is the zero Term.
 	Quad func(t rdf.Triple, graph rdf.Term)
+	// Reserve, if set, is asked before a tree is built for JSON-LD or HTML, which can take a
+	// hundred times its text, and is given the bytes back as a negative number. Its error ends the parse.
+	Reserve func(bytes int) error
 }
 
 // Report says what was read. It is valid also when Parse returns an error.
@@ -142,7 +145,7 @@ func parse(in *input, o Options, out *sink.Sink, report *Report) error {
 	case formatRDFXML:
 		return rdfxml.Parse(buffered, o.Base, declared == format, out)
 	case formatJSONLD:
-		linked := jsonld.NewReader(o.LoadContext, o.JSONLD10, out)
+		linked := o.jsonReader(out)
 		if mediaType != "application/ld+json" {
 			linked.Outer = o.Context
 		}
@@ -157,7 +160,11 @@ func parse(in *input, o Options, out *sink.Sink, report *Report) error {
 		if err != nil {
 			return err
 		}
-		linked := jsonld.NewReader(o.LoadContext, o.JSONLD10, out)
+		// Measured: 160 bytes for each tag, with its text.
+		if err := o.reserve(160*bytes.Count(text, []byte("<")) + 60*bytes.Count(text, []byte("=")) + 2*len(text)); err != nil {
+			return err
+		}
+		linked := o.jsonReader(out)
 		xhtml := mediaType == "application/xhtml+xml" || strings.HasSuffix(o.Name, ".xhtml") || bytes.HasPrefix(text, []byte("<?xml"))
 		links, err := htmlrdf.Parse(text, o.Base, xhtml, linked, out)
 		report.Alternates, report.Links = alternates(links), descriptions(links)
@@ -166,6 +173,28 @@ func parse(in *input, o Options, out *sink.Sink, report *Report) error {
 	dialect, err := turtle.Parse(buffered, turtle.Dialect(format), o.Base, out)
 	report.Format = string(dialect)
 	return err
+}
+
+func (o Options) reserve(bytes int) error {
+	if o.Reserve == nil {
+		return nil
+	}
+	return o.Reserve(bytes)
+}
+
+func (o Options) jsonReader(out *sink.Sink) *jsonld.Reader {
+	load := o.LoadContext
+	if load != nil && o.Reserve != nil {
+		load = func(url string) (body []byte, finalURL string, err error) {
+			if body, finalURL, err = o.LoadContext(url); err == nil {
+				err = o.Reserve(jsonld.Footprint(body) / 4) // a context is decoded, but not expanded
+			}
+			return body, finalURL, err
+		}
+	}
+	r := jsonld.NewReader(load, o.JSONLD10, out)
+	r.Reserve = o.Reserve
+	return r
 }
 
 // input counts the bytes of a document, and remembers how reading ended, so that

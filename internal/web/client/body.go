@@ -83,7 +83,7 @@ func readAll(body io.Reader, length int64, book *ledger.Ledger) (data []byte, er
 		n, err = body.Read(data[len(data):cap(data)])
 		data = data[:len(data)+n]
 	}
-	if err == io.EOF { //nolint:errorlint // a reader returns it bare
+	if err == io.EOF {
 		err = nil
 	}
 	return data, err

@@ -15,6 +15,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
+	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
 	"github.com/ldwalk/ldwalk/rdf"
 	"github.com/ldwalk/ldwalk/source"
@@ -24,6 +25,8 @@ const (
 	// edgesKey starts the key of an endpoint's answer about one node. The value is a
 	// line for package endpoints, and then N-Triples.
 	edgesKey = "edges "
+	// documentKey starts the key of a URL whose document a shortcut found. The value is its URL.
+	documentKey = "document "
 	// documentsPerRun bounds the memory: a run holds on to every document that it has read.
 	documentsPerRun = 64
 )
@@ -96,8 +99,12 @@ func (c *crawl) documents(ctx context.Context, web client.Web, exchanges []*exch
 	run := lookup.NewRun(graph.Labels{Out: graph.AllLabels().Out}, book, 1)
 	documents := web.Documents(run, nil)
 	pages := map[string]bool{} // the nodes whose documents had triples
-	for name := range c.unvisited(web.Client().Open(run.Account), exchanges) {
+	session, bypassed := web.Client().Open(run.Account), map[string]bool{}
+	for name := range c.unvisited(session, exchanges) {
 		node := rdf.IRI(name)
+		// A run may stop in the middle of a node's redirects, and the next find its document by a shortcut.
+		document, _ := c.value(documentKey + session.Scope(name))
+		bypassed[node.String()] = weburl.IsWeb(string(document))
 		task, _ := documents.Task(lookup.Ask{Node: run.Terms.ID(node)}) // an http IRI always has one
 		err := task.Lane.LookUp(ctx, []lookup.Ask{task.Ask}, func(_ int, result lookup.Result) {
 			for _, e := range result.Edges {
@@ -111,6 +118,7 @@ func (c *crawl) documents(ctx context.Context, web client.Web, exchanges []*exch
 	}
 	gaps, _ := book.Gaps()
 	for _, gap := range gaps {
+		c.accounted[gap.URL] = c.accounted[gap.URL] || gap.Reason == source.NotRecorded && bypassed[gap.Node]
 		// A page with data in it need not mention its own URL.
 		if !c.accounted[gap.URL] && (gap.Reason != source.NotRDF || !pages[gap.Node]) {
 			c.found, c.accounted[gap.URL] = append(c.found, gap), true

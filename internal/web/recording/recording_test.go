@@ -78,7 +78,7 @@ func outcome(s *client.Session, path string, req client.Request) string {
 	resp, err := s.Exchange(context.Background(), req)
 	text := ""
 	if why := client.AsError(err); why != nil {
-		text, resp = string(why.Reason)+" ", why.Response
+		text, resp = why.Reason+" ", why.Response
 	} else if err != nil {
 		return err.Error()
 	}

@@ -4,6 +4,7 @@
 package jsonld
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"maps"
@@ -29,6 +30,8 @@ type Reader struct {
 	Implied string
 	// HAL holds the _links that have been read.
 	HAL []HALLink
+	// Reserve, if set, is told the [Footprint] of each text before it is read, and its negative after.
+	Reserve func(bytes int) error
 
 	contexts
 	linesBefore int  // in a stream with a document on each line
@@ -52,6 +55,13 @@ func NewReader(load Loader, version10 bool, out *sink.Sink) *Reader {
 // Parse reads UTF-8 text. Declared says that it was sent as JSON-LD. The base
 // must be the same in every call.
 func (r *Reader) Parse(text []byte, base string, declared bool) error {
+	if r.Reserve != nil {
+		size := Footprint(text)
+		defer func() { _ = r.Reserve(-size) }() // giving back cannot fail anew
+		if err := r.Reserve(size); err != nil {
+			return err
+		}
+	}
 	d := newDecoder(text, r.out)
 	d.line += r.linesBefore
 	tree, err := d.document()
@@ -98,6 +108,13 @@ func (r *Reader) Parse(text []byte, base string, declared bool) error {
 		return plain
 	}
 	return r.out.Skip(&sink.Error{Message: "the key " + sink.Quote(unmask(d.bareKey)) + " means nothing, as there is no @context"})
+}
+
+// Footprint estimates the bytes that a text takes once it is decoded and expanded, when
+// each object and each value is a map. 400,000 objects of one member took 600 MB.
+func Footprint(text []byte) int {
+	count := func(c byte) int { return bytes.Count(text, []byte{c}) }
+	return 1000*count('{') + 400*count(',') + 100*count('[') + 2*len(text)
 }
 
 // prependContext makes url the first context of each top-level object.
