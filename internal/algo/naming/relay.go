@@ -63,7 +63,10 @@ func NewRelay(t *Table, search *run.Work, longest time.Duration) *Relay {
 		Source: search.Source, Life: search.Life, Ledger: &ledger.Ledger{},
 		Options:  run.Options[string]{Workers: workers, Untrusted: search.Options.Untrusted, Timeout: search.Options.Timeout},
 		Question: run.Question{Labels: t.options.labels(), Named: search.Question.Named},
-		Prepare:  func(lookups *lookup.Run) { lookups.Batched, lookups.Overhear = true, t.Overhear },
+		Prepare: func(lookups *lookup.Run) {
+			lookups.Batched, lookups.Overhear = true, t.Overhear
+			lookups.Languages = unique(append(t.options.Languages.Primary(), "mul", "en"))
+		},
 	}
 	switch budget := search.Options.MaxRequests; {
 	case budget == 0:
