@@ -100,11 +100,16 @@ func (s *session) parse(ctx context.Context, id graph.ID, resp *client.Response,
 	if resp.Status == statusOutline {
 		return syntax.Report{}, readOutline(resp.Body, emit)
 	}
-	base := s.text(id)
+	base, trees := s.text(id), s.reserve(ctx)
+	defer trees.release()
 	return syntax.Parse(cancellable{ctx, bytes.NewReader(resp.Body)}, syntax.Options{
 		Base: base, Name: base, ContentType: resp.Header.Get("Content-Type"), BlankScope: blankScope(base),
 		Context:     s.linkedContext(base, resp),
 		LoadContext: func(url string) ([]byte, string, error) { return s.contexts.load(ctx, s, url) },
+		Reserve: func(bytes int) error {
+			trees.grow(bytes)
+			return trees.err
+		},
 	}, emit)
 }
 
