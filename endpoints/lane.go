@@ -59,7 +59,9 @@ func newLane(a protocol.Address, api bool, client *client.Client, run *lookup.Ru
 		run: run, name: name, host: http.Host(a.String()), origin: run.Terms.OriginOf(name),
 		memo: newMemo(http, a.URL), asks: map[lookup.Ask]*progress{}, arriving: map[lookup.Ask]bool{},
 	}
-	l.connect(a, protocol.Server{URL: a.URL, API: api, HTTP: http, Ledger: run.Ledger, Blanks: protocol.NewBlanks(weburl.MaskKeys(a.String()))})
+	l.connect(a, protocol.Server{
+		URL: a.URL, API: api, HTTP: http, Ledger: run.Ledger, Blanks: protocol.NewBlanks(weburl.MaskKeys(a.String())), Languages: run.Languages,
+	})
 	l.blanks.init(l.server.Blanks, run.Ledger)
 	l.literals.init(run)
 	l.ahead.init(run)
@@ -323,7 +325,7 @@ func (l *lane) labelsOf(ctx context.Context, id graph.ID) (labels []graph.Label)
 			if l.batches.down() != nil {
 				return nil
 			}
-			a, err := l.transport.Survey(ctx, node)
+			a, err := l.transport.Labels(ctx, node)
 			if err != nil {
 				return nil
 			}

@@ -7,6 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/internal/core/ledger"
+	"github.com/ldwalk/ldwalk/internal/core/lookup"
 	"github.com/ldwalk/ldwalk/internal/dev/testendpoint"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/rdf"
@@ -153,7 +156,10 @@ func TestAPathThroughAListOfBlankNodesIsFoundOrLeavesAGap(t *testing.T) {
 			t.Fatal(err)
 		}
 		run, length := engine.Paths(t.Context(), a("owner"), a(fmt.Sprint("item", c.target)), traverse.PathOptions{K: 2}), 0
-		for path := range run.Answers() {
+		for path, err := range run.Answers() {
+			if err != nil {
+				t.Fatal(err)
+			}
 			length = path.Length
 		}
 		if gaps := run.Report().GapCount; length != c.target+2 && gaps == 0 || c.items < 10 && gaps > 0 {
@@ -161,4 +167,27 @@ func TestAPathThroughAListOfBlankNodesIsFoundOrLeavesAGap(t *testing.T) {
 		}
 		engine.Close()
 	}
+}
+
+const manyLanguages = `:one :label "ein"@de-AT, "one"@en, "un"@fr, "1" ; :note "seul"@fr . :two :label "zwei"@de, "two"@en, "deux"@fr .`
+
+// checkLanguages reads the labels of two nodes in a run that wants German.
+func checkLanguages(t *testing.T, url string) {
+	run := lookup.NewRun(graph.Labels{Out: graph.Set[rdf.Term]{Members: []rdf.Term{a("label"), a("note")}}}, &ledger.Ledger{}, 1)
+	run.Languages = []string{"de"}
+	session, all := open(t, url).Open(run), run.Alphabet.Mask(graph.NewFilter(run.Terms, run.Alphabet.All()))
+	asks := []lookup.Ask{{Node: run.Terms.ID(a("one")), Want: all}, {Node: run.Terms.ID(a("two")), Want: all}}
+	got := make([][]string, 2)
+	err := session.Plan(nil, asks[0])[0].Lane.LookUp(t.Context(), asks, func(i int, r lookup.Result) {
+		for _, e := range r.Edges {
+			got[i] = append(got[i], run.Terms.Term(e.To).Value())
+		}
+	})
+	if err != nil || !slices.Contains(got[0], "seul") || !slices.Contains(got[0], "ein") || !slices.Equal(got[1], []string{"zwei"}) {
+		t.Errorf("got %q (%v)", got, err)
+	}
+}
+
+func TestARunForNamesLeavesOutOtherLanguagesUnlessThereIsNothingElse(t *testing.T) {
+	checkLanguages(t, testendpoint.Start(t, testweb.Turtle(t, manyLanguages), testendpoint.Options{}).URL)
 }

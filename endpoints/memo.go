@@ -39,6 +39,9 @@ func (l *lane) parts(want lookup.Mask) (parts []part) {
 	named = slices.Compact(named)
 	for side, wanted := range []graph.Set[rdf.Term]{labels.Out, labels.In} {
 		add := func(key string, s graph.Set[rdf.Term]) {
+			if len(l.run.Languages) > 0 {
+				key += "@" + strings.Join(l.run.Languages, ",") // it is not all of them
+			}
 			p := part{key, graph.Labels{Out: s}}
 			if side == 1 {
 				p = part{"^" + key, p.labels.Reversed()}

@@ -154,6 +154,7 @@ func links(hub rdf.Term, n int) []rdf.Triple {
 // selectRows returns the rows of a query in a fixed order, each as its values.
 func selectRows(t testing.TB, o traverse.Options, text string) (rows []string, _ traverse.Report) {
 	t.Helper()
+	o.Retries = traverse.NoRetries
 	engine, err := traverse.New(o)
 	if err != nil {
 		t.Fatal(err)

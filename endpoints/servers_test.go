@@ -84,8 +84,10 @@ func TestVirtuoso(t *testing.T) {
 
 func TestTheMatcherOnVirtuoso(t *testing.T) {
 	t.Parallel()
-	graph := randomGraph(2, 40, 300)
-	checkMatcher(t, graph, 25, open(t, testendpoint.Virtuoso(t, graph, 100).URL+"?default-graph-uri=urn:g"))
+	graph := append(randomGraph(2, 40, 300), testweb.Turtle(t, manyLanguages)...)
+	url := testendpoint.Virtuoso(t, graph, 100).URL + "?default-graph-uri=urn:g"
+	checkMatcher(t, graph, 25, open(t, url))
+	checkLanguages(t, url)
 }
 
 func TestFragmentsServer(t *testing.T) {

@@ -41,8 +41,8 @@ func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) (ans
 	return answers, nil
 }
 
-// Survey implements [protocol.Transport].
-func (t *Transport) Survey(ctx context.Context, node rdf.Term) (protocol.Answer, error) {
+// Labels implements [protocol.Transport].
+func (t *Transport) Labels(ctx context.Context, node rdf.Term) (protocol.Answer, error) {
 	answer, err := t.Match(protocol.Pattern{From: []rdf.Term{node}, Labels: graph.AllLabels()}).Next(ctx)
 	if err == nil && answer.Flaw != nil {
 		err = &protocol.Refusal{Cause: answer.Flaw}

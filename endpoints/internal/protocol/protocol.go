@@ -25,9 +25,9 @@ type Transport interface {
 	Ask(ctx context.Context, questions []Question) ([]Answer, error)
 	// Match returns the triples of a pattern. It does no I/O itself.
 	Match(p Pattern) Pager
-	// Survey returns triples of a node that show some of the labels that it has.
+	// Labels returns triples of a node that show some of the labels that it has.
 	// Their other ends mean nothing.
-	Survey(ctx context.Context, node rdf.Term) (Answer, error)
+	Labels(ctx context.Context, node rdf.Term) (Answer, error)
 }
 
 // Joiner is a Transport to a server that counts and joins.
@@ -58,6 +58,8 @@ type Server struct {
 	HTTP   *client.Session
 	Ledger *ledger.Ledger
 	Blanks Blanks
+	// Languages are as in lookup.Run.
+	Languages []string
 	Heard  func(http.Header) // if set, it is given the header of each SPARQL result
 }
 

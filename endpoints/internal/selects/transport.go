@@ -27,8 +27,8 @@ const (
 	fill = 0.6
 	// sureOdds are those at which a server is taken to send a union's branches in order.
 	sureOdds = 1000
-	// surveyed is how many labels a survey asks for, and among how many arcs in each direction.
-	surveyed, surveyedArcs = 100, 10_000
+	// mostLabels is how many labels of a node are asked for, and among how many arcs in each direction.
+	mostLabels, sampledArcs = 100, 10_000
 )
 
 // Transport implements [protocol.Transport] and [protocol.Joiner].
@@ -70,6 +70,9 @@ func (t *Transport) rowLimit(questions int) int {
 
 // Ask implements [protocol.Transport].
 func (t *Transport) Ask(ctx context.Context, questions []protocol.Question) ([]protocol.Answer, error) {
+	if len(t.Languages) > 0 {
+		return t.askInLanguages(ctx, questions)
+	}
 	return t.ask(ctx, questions, t.rowLimit(len(questions)))
 }
 
@@ -164,15 +167,15 @@ func (t *Transport) weigh(res *result, questions int, whole bool) (heavy []int) 
 	return heavy
 }
 
-// Survey implements [protocol.Transport].
-func (t *Transport) Survey(ctx context.Context, node rdf.Term) (answer protocol.Answer, err error) {
+// Labels implements [protocol.Transport].
+func (t *Transport) Labels(ctx context.Context, node rdf.Term) (answer protocol.Answer, err error) {
 	all, _ := hops([]protocol.Question{{Node: node, Labels: graph.AllLabels()}}, t.Blanks)
 	if len(all) == 0 {
 		return answer, nil
 	}
-	q := query{variables: "?i ?p", limit: surveyed}
+	q := query{variables: "?i ?p", limit: mostLabels}
 	for i, h := range all {
-		q.groups = append(q.groups, subquery(i, "?p ?x", surveyedArcs, "{ "+h.pattern("?x")+" }"))
+		q.groups = append(q.groups, subquery(i, "?p ?x", sampledArcs, "{ "+h.pattern("?x")+" }"))
 	}
 	res, err := t.send(ctx, q, true)
 	if r := protocol.AsRefusal(err); r != nil && r.Cause.Reason == source.HTTPError {
