@@ -141,12 +141,17 @@ func (v *voidFile) LookUp(ctx context.Context, asks []lookup.Ask, deliver func(i
 	resp, final, err := v.http.Get(ctx, client.Request{URL: v.url, Header: http.Header{"Accept": {syntax.Accept}}})
 	switch why := client.AsError(err); {
 	case err == nil:
-		options := syntax.Options{Base: final.String(), ContentType: resp.Header.Get("Content-Type")}
+		reserve, release := protocol.Reserver(ctx, v.run.Ledger)
+		defer release()
+		options := syntax.Options{Reserve: reserve, Base: final.String(), ContentType: resp.Header.Get("Content-Type")}
 		_, _ = syntax.Parse(bytes.NewReader(resp.Body), options, func(t rdf.Triple) { // what can be read of it counts
 			if t.Predicate == sparqlEndpoint || t.Predicate == uriSpace {
 				triples = append(triples, t)
 			}
 		})
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
 		v.memo.remember(v.memo.voidKey(), triples, protocol.ProvenanceOf(resp))
 	case why == nil:
 		return err

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/ldwalk/ldwalk/endpoints/internal/protocol"
 	"github.com/ldwalk/ldwalk/internal/format/syntax"
 	"github.com/ldwalk/ldwalk/internal/format/weburl"
 	"github.com/ldwalk/ldwalk/internal/web/client"
@@ -37,14 +38,18 @@ func (t *Transport) get(ctx context.Context, u *url.URL) (*page, error) {
 		return nil, err
 	}
 	p := &page{url: final, resp: resp}
+	reserve, release := protocol.Reserver(ctx, t.Ledger)
+	defer release()
 	report, err := syntax.Parse(bytes.NewReader(resp.Body), syntax.Options{
-		Base: final.String(), ContentType: resp.Header.Get("Content-Type"),
+		Base: final.String(), ContentType: resp.Header.Get("Content-Type"), Reserve: reserve,
 		Quad: func(t rdf.Triple, graph rdf.Term) { p.quads = append(p.quads, quad{t, graph}) },
 	}, nil)
 	if err == nil && report.SkippedCount > 0 {
 		err = report.Skipped[0]
 	}
 	switch {
+	case ctx.Err() != nil:
+		return nil, context.Cause(ctx)
 	case err != nil:
 		return nil, unusable("a fragment cannot be read: %v", err)
 	case resp.Status == http.StatusPartialContent:

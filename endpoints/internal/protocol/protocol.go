@@ -60,7 +60,7 @@ type Server struct {
 	Blanks Blanks
 	// Languages are as in lookup.Run.
 	Languages []string
-	Heard  func(http.Header) // if set, it is given the header of each SPARQL result
+	Heard     func(http.Header) // if set, it is given the header of each SPARQL result
 }
 
 // Question asks for the triples of a node that have the given labels.
@@ -153,3 +153,14 @@ func CanBeSubject(t rdf.Term) bool { return t.Kind() == rdf.KindIRI || t.Kind() 
 
 // TripleSize is about what a triple takes in memory, in a list and a set, for the run's ledger.
 const TripleSize = 250
+
+// Reserver returns a function for syntax.Options.Reserve that charges a run for what a parser
+// holds, and one that gives it all back.
+func Reserver(ctx context.Context, book *ledger.Ledger) (reserve func(bytes int) error, release func()) {
+	var held int64
+	return func(bytes int) error {
+		held += int64(bytes)
+		book.Charge(int64(bytes))
+		return context.Cause(ctx)
+	}, func() { book.Charge(-held) }
+}
