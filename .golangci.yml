@@ -16,6 +16,10 @@ linters:
       ignore-rules: [cancelled]
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # An embedded handle.Handle is used through its promoted method, which the linter does not follow.
+      - linters: [unused]
+        text: '(field|type) hidden is unused'
 formatters:
   enable: [gofmt]
 issues:

@@ -77,7 +77,7 @@ func (b *bench) race(t *table, q testweb.Query) error {
 	var ours, bare []time.Duration
 	peak := 0
 	for range rounds {
-		u, err := b.command(q.Documents, args...)
+		u, err := b.command(len(urls), args...)
 		if err != nil {
 			return err
 		}
@@ -88,8 +88,8 @@ func (b *bench) race(t *table, q testweb.Query) error {
 		bare = append(bare, u.wall)
 	}
 	median := func(times []time.Duration) time.Duration { slices.Sort(times); return times[len(times)/2] }
-	perSecond := func(d time.Duration) int { return int(float64(q.Documents) / d.Seconds()) }
-	t.row(q.Name, q.Documents, perSecond(median(ours)), perSecond(median(bare)), ratio(median(bare), median(ours)), megabytes(peak))
+	perSecond := func(d time.Duration) int { return int(float64(len(urls)) / d.Seconds()) }
+	t.row(q.Name, len(urls), perSecond(median(ours)), perSecond(median(bare)), ratio(median(bare), median(ours)), megabytes(peak))
 	return nil
 }
 

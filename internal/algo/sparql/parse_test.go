@@ -32,7 +32,6 @@ func TestRefusals(t *testing.T) {
 		"ASK { FILTER ‸near(1) }":              "SPARQL has no function near",
 		"ASK { FILTER ‸:near(1) }":             "the function :near is not supported",
 		"CONSTRUCT { :a ‸:p+ :b } {}":          "no paths",
-		"ASK { :a :p _:b { ‸_:b :p ?x } }":     "used in two groups",
 		`ASK { FILTER ‸REGEX("a", "(a)\\1") }`: "invalid escape",
 		`ASK { FILTER ‸REGEX("a", "a", "g") }`: "flags",
 

@@ -23,6 +23,9 @@ func TestRoutesAndParametersAreKept(t *testing.T) {
 		at("/api/paths", "from", a, "to", b, "k", "2", "via", p+"+", "mode", "walk", "all-shortest", "true", "no-paths", "true"),
 		at("/api/paths", "from", a, "to", b, "direction", "any", "first-or-last", p, "avoid", "<urn:x>"),
 		at("/api/connect", "from", a, "to", b, "predicate", p, "avoid", "<urn:x>", "no-paths", "true"),
+		at("/api/paths", "from", a, "to", b, "rank", "specific", "max-degree", "9", "labels", "true", "language", "en"),
+		at("/api/connect", "from", a, "to", b, "direction", "any"),
+		at("/api/find", "text", "a"), at("/api/describe", "node", a), at("/api/labels", "node", a),
 		at("/api/compare", "start", a, "path", p, "workers", "1,2"),
 	} {
 		if got := r.get(target); got.status != http.StatusOK {

@@ -11,6 +11,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
 	"github.com/ldwalk/ldwalk/internal/store/index"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // ErrGraphsMerged is the error for asking such data for its named graphs.
@@ -51,7 +52,7 @@ func (a *annex) add(b annex) {
 type storedGap struct {
 	Node   string        `json:"node"`
 	URL    string        `json:"url"`
-	Reason ledger.Reason `json:"reason"`
+	Reason source.Reason `json:"reason"`
 	Detail string        `json:"detail"`
 }
 

@@ -24,6 +24,7 @@ import (
 	"github.com/ldwalk/ldwalk/internal/dev/sharedtest"
 	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 func must[T any](value T, err error) T {
@@ -194,7 +195,7 @@ func TestGapsOutliveIndexing(t *testing.T) {
 	for _, files := range [][]string{{path}, {index}, {build(t, local.OpenOptions{}, index)}, {writeFile(t, "good.nt", good), index}} {
 		g := open(t, local.OpenOptions{}, files...)
 		gaps := g.Gaps()
-		if len(gaps) != 11 || gaps[0].URL != path || gaps[0].Reason != ledger.Syntax ||
+		if len(gaps) != 11 || gaps[0].URL != path || gaps[0].Reason != source.Syntax ||
 			!strings.HasPrefix(gaps[0].Detail, "line 2,") || gaps[10].Detail != "and 15 more skipped" {
 			t.Fatalf("%v: gaps = %v", files, gaps)
 		}
@@ -207,7 +208,7 @@ func TestGapsOutliveIndexing(t *testing.T) {
 }
 
 func TestRecording(t *testing.T) {
-	triples, gap := groundTriples(2, 30), ledger.Gap{URL: "http://example.org/", Reason: ledger.NotFound}
+	triples, gap := groundTriples(2, 30), ledger.Gap{URL: "http://example.org/", Reason: source.NotFound}
 	path := writeFile(t, "crawl", gzipped("WARC/1.1\r\n"))
 	o := local.OpenOptions{Recording: func(_ context.Context, name string, emit func(rdf.Triple)) ([]ledger.Gap, error) {
 		if name != path {

@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	"github.com/ldwalk/ldwalk/internal/core/graph"
-	"github.com/ldwalk/ldwalk/internal/core/ledger"
 	"github.com/ldwalk/ldwalk/internal/store/blockfile"
 	"github.com/ldwalk/ldwalk/internal/store/local"
 	"github.com/ldwalk/ldwalk/internal/store/sketch"
 	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // format1 has every section of the first format. Every release must read it.
@@ -45,7 +45,7 @@ func TestFormat1StaysReadable(t *testing.T) {
 	if got, want := steps(v), steps(open(t, "testdata/format1.ttl").View()); len(got) != 2*18 || !slices.Equal(got, want) {
 		t.Errorf("got %q\nwant %q", got, want)
 	}
-	if gaps := g.Gaps(); len(gaps) != 1 || gaps[0].URL != "format1.ttl" || gaps[0].Reason != ledger.Syntax || !strings.HasPrefix(gaps[0].Detail, "line 10") {
+	if gaps := g.Gaps(); len(gaps) != 1 || gaps[0].URL != "format1.ttl" || gaps[0].Reason != source.Syntax || !strings.HasPrefix(gaps[0].Detail, "line 10") {
 		t.Errorf("gaps = %v", gaps)
 	}
 	from, to := v.ID(rdf.IRI("http://example.org/a")), v.ID(rdf.IRI("http://example.org/h"))

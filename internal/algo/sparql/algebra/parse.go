@@ -25,11 +25,8 @@ type parser struct {
 	exists   map[int]*Pattern // by the slot that stands for it
 	included map[string]included
 
-	*selection     // the innermost SELECT
-	block      int // the number of the basic graph pattern that is being read
-	lastBlock  int
-	blocks     map[int]int // by the slot of a blank node, the one that it belongs to
-	remote     bool        // this is for another server to evaluate
+	*selection      // the innermost SELECT
+	remote     bool // this is for another server to evaluate
 	patterns   int
 	operators  int
 }

@@ -59,10 +59,10 @@ func (p *parser) withoutExists(x *expr.Expr, assignments *[]Assignment) *expr.Ex
 
 // existence reads the group after EXISTS, and returns the variable that will say whether it matches.
 func (p *parser) existence() *expr.Expr {
-	mayAggregate, block := p.mayAggregate, p.block
+	mayAggregate := p.mayAggregate
 	p.mayAggregate = false
 	pattern, slot := filter(p.group()), p.newSlot("")
-	p.mayAggregate, p.block = mayAggregate, block
+	p.mayAggregate = mayAggregate
 	if p.exists == nil {
 		p.exists = map[int]*Pattern{}
 	}

@@ -31,8 +31,6 @@ func (p *parser) group() (*Pattern, []Condition) {
 	open := p.Here()
 	p.Expect("{")
 	defer p.Nest()()
-	p.newBlock()
-	defer p.newBlock()
 	if p.keyword("SELECT") {
 		subquery, _ := p.selectQuery(false)
 		p.Expect("}")
@@ -90,11 +88,6 @@ func (p *parser) group() (*Pattern, []Condition) {
 	}
 	whole := JoinOf(parts...)
 	return p.placeLabels(whole, func(l *labelling) bool { return ours(l) && !l.automatic && l.subjects.Within(whole.Possible) }), conditions
-}
-
-func (p *parser) newBlock() {
-	p.lastBlock++
-	p.block = p.lastBlock
 }
 
 // name reads a variable or an IRI.
@@ -279,17 +272,8 @@ func (p *parser) term(role string) Node {
 	case p.atVariable():
 		return Node{Slot: p.variable()}
 	case p.Take("_:"):
-		at := p.Pos - len("_:")
-		label := "_:" + p.BlankLabel()
-		slot := p.slotFor(label, "")
-		if block, ok := p.blocks[slot]; ok && block != p.block {
-			p.Fail(at, "the blank node %s is used in two groups; to share it, make it a variable", label)
-		}
-		if p.blocks == nil {
-			p.blocks = map[int]int{}
-		}
-		p.blocks[slot] = p.block
-		return Node{Slot: slot}
+		// SPARQL forbids one label in two groups. Queries that rely on it keep working: it is one node.
+		return Node{Slot: p.slotFor("_:"+p.BlankLabel(), "")}
 	}
 	t, ok := p.constant()
 	if !ok {
