@@ -41,11 +41,7 @@ type Test struct {
 // Tests returns the tests that the witness has passed, in order.
 func (a Answer) Tests() (tests []Test) {
 	for _, p := range a.witness.Passed() {
-		test := Test{p.After, a.names.Term(p.Node), p.Test.Key, graph.SpellPath(a.names, p.Why)}
-		if p.Negated {
-			test.Text = "!" + test.Text
-		}
-		tests = append(tests, test)
+		tests = append(tests, Test(p.Spell(a.names)))
 	}
 	return tests
 }

@@ -105,11 +105,7 @@ func (p Path) Steps() []Step { return graph.SpellPath(p.names, p.edges) }
 // Tests returns the tests of Via that the path has passed, in order.
 func (p Path) Tests() (tests []search.Test) {
 	for _, passed := range p.passed {
-		test := search.Test{After: passed.After, Node: p.names.Term(passed.Node), Text: passed.Test.Key, Path: graph.SpellPath(p.names, passed.Why)}
-		if passed.Negated {
-			test.Text = "!" + test.Text
-		}
-		tests = append(tests, test)
+		tests = append(tests, search.Test(passed.Spell(p.names)))
 	}
 	return tests
 }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/ldwalk/ldwalk/internal/algo/product"
 	"github.com/ldwalk/ldwalk/internal/core/graph"
+	"github.com/ldwalk/ldwalk/rdf"
+	"github.com/ldwalk/ldwalk/source"
 )
 
 // Verdict is what is known of a test at a node.
@@ -164,6 +166,23 @@ type Passed struct {
 	Test    *product.Test
 	Negated bool
 	Why     []graph.Edge // the match, unless Negated
+}
+
+// SpeltTest is a Passed in terms. It converts to the public type.
+type SpeltTest struct {
+	After int
+	Node  rdf.Term
+	Text  string
+	Path  []source.Step
+}
+
+// Spell puts p in terms.
+func (p Passed) Spell(names graph.Names) SpeltTest {
+	text := p.Test.Key
+	if p.Negated {
+		text = "!" + text
+	}
+	return SpeltTest{p.After, names.Term(p.Node), text, graph.SpellPath(names, p.Why)}
 }
 
 // openChecks adds a visit for each test that can be passed at visit i.
