@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/ldwalk/ldwalk/automaton"
+	"github.com/ldwalk/ldwalk/deref"
 	"github.com/ldwalk/ldwalk/internal/dev/sharedtest"
 	"github.com/ldwalk/ldwalk/internal/dev/testweb"
 	"github.com/ldwalk/ldwalk/traverse"
@@ -17,7 +18,7 @@ func TestWorkload(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	web, published := testweb.New(testweb.Options{}), map[string]bool{}
+	web, published, named := testweb.New(testweb.Options{}), map[string]bool{}, map[string]bool{}
 	defer web.Close()
 	for _, q := range queries {
 		t.Run(q.Name, func(t *testing.T) {
@@ -29,16 +30,35 @@ func TestWorkload(t *testing.T) {
 					}
 					web.Publish(triples, "http://"+name+".example")
 					published[name] = true
+					for _, triple := range triples {
+						if triple.Predicate.Value() == "http://www.w3.org/2000/01/rdf-schema#seeAlso" {
+							named[triple.Object.Value()] = true
+						}
+					}
 				}
 			}
-			ask := func(s traverse.Search) outcome {
+			ask := func(s traverse.Search, follow deref.Follow) outcome {
 				web.Forget()
 				s.MaxRequests = traverse.NoLimit
-				engine := engineOn(t, web, traverse.Options{NoCache: true, Search: s})
+				engine := engineOn(t, web, traverse.Options{NoCache: true, Search: s, Follow: follow})
 				return drain(engine.Query(t.Context(), q.Start, automaton.MustCompile(q.Path)))
 			}
-			got := ask(traverse.Search{})
+			got := ask(traverse.Search{}, deref.FollowAuto)
 			sent := web.Documents()
+			if len(sent) > q.Documents {
+				// The workload counts each node's own document. Any other must be one that the graph names.
+				withNamed, all := got, sent
+				got = ask(traverse.Search{}, deref.FollowOff)
+				sent = web.Documents()
+				if len(withNamed.answers) != q.Answers || !withNamed.Complete {
+					t.Errorf("with named documents: %d answers, want %d\n%+v", len(withNamed.answers), q.Answers, withNamed.Report)
+				}
+				for url, times := range all {
+					if times != 1 || sent[url] == 0 && !named[url] {
+						t.Errorf("%s was fetched %d times; an rdfs:seeAlso names it: %v", url, times, named[url])
+					}
+				}
+			}
 			if len(got.answers) != q.Answers || got.Documents != q.Documents || len(sent) != q.Documents || !got.Complete {
 				t.Errorf("%d answers from %d documents, want %d from %d\n%+v", len(got.answers), len(sent), q.Answers, q.Documents, got.Report)
 			}
@@ -57,8 +77,8 @@ func TestWorkload(t *testing.T) {
 			}
 
 			if q.Name == "coauthor" {
-				astar := ask(traverse.Search{Workers: 1, Limit: 1})
-				bfs := ask(traverse.Search{Workers: 1, Limit: 1, Algorithm: traverse.BFS})
+				astar := ask(traverse.Search{Workers: 1, Limit: 1}, deref.FollowAuto)
+				bfs := ask(traverse.Search{Workers: 1, Limit: 1, Algorithm: traverse.BFS}, deref.FollowAuto)
 				if astar.Documents > 3 || bfs.Documents <= 20 {
 					t.Errorf("the first answer took A* %d documents and BFS %d", astar.Documents, bfs.Documents)
 				}
