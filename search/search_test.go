@@ -159,7 +159,10 @@ func TestManyStartsShareBatchesAndComeInOrder(t *testing.T) {
 	var want [][2]rdf.Term
 	for n := range 200 {
 		starts = append(starts, node(n), node(0))
-		for a := range search.Query(t.Context(), l, node(n), path, search.Options{Workers: 1}).Answers() {
+		for a, err := range search.Query(t.Context(), l, node(n), path, search.Options{Workers: 1}).Answers() {
+			if err != nil {
+				t.Fatal(err)
+			}
 			want = append(want, [2]rdf.Term{node(n), a.Node})
 		}
 	}
@@ -181,7 +184,10 @@ func TestManyStartsShareBatchesAndComeInOrder(t *testing.T) {
 func TestAWitnessSaysWhyItsTestsHeld(t *testing.T) {
 	l := &links{to: map[rdf.Term][]rdf.Term{node(0): {node(1), node(2)}, node(2): {node(3)}}, asked: map[rdf.Term]int{}}
 	var got []string
-	for a := range search.Query(t.Context(), l, node(0), automaton.MustCompile("<urn:next>/[<urn:next>]/<urn:next>/![<urn:next>]"), search.Options{}).Answers() {
+	for a, err := range search.Query(t.Context(), l, node(0), automaton.MustCompile("<urn:next>/[<urn:next>]/<urn:next>/![<urn:next>]"), search.Options{}).Answers() {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got = append(got, fmt.Sprint(a.Node, len(a.Path()), a.Tests()))
 	}
 	want := "<urn:3> 2 [{1 <urn:2> [<urn:next>] [{<urn:2> <urn:next> false <urn:3> }]} {2 <urn:3> ![<urn:next>] []}]"

@@ -152,7 +152,10 @@ func TestLeavingALabelledRunMakesItPartial(t *testing.T) {
 	web := testweb.Start(t, labelledTree(t, 5, 5), testweb.Options{})
 	run := engineOn(t, web, traverse.Options{}).Query(t.Context(), nodeOf(":n0"), pathOf(t, ":p"))
 	run.Labels(patient)
-	for range run.Answers() {
+	for _, err := range run.Answers() {
+		if err != nil {
+			t.Fatal(err)
+		}
 		break
 	}
 	if r := run.Report(); r.Complete || r.Answers != 1 || r.StoppedBy != source.StopInterrupt {

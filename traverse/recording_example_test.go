@@ -24,7 +24,10 @@ func ExampleOptions_fixture() {
 			panic(err)
 		}
 		run := engine.Query(context.Background(), rdf.IRI("http://bib.example/Raft"), path)
-		for answer := range run.Answers() {
+		for answer, err := range run.Answers() {
+			if err != nil {
+				panic(err)
+			}
 			fmt.Println(answer.Node)
 		}
 		fmt.Println("fetched:", run.Report().Requests > 0)

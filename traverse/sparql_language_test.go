@@ -103,7 +103,10 @@ func TestFromOpensFilesOnlyForTheUsersOwnQuery(t *testing.T) {
 			t.Fatal(err)
 		}
 		run := engine.With(traverse.Search{Untrusted: c.untrusted}).Select(t.Context(), q)
-		for range run.Answers() { //nolint:revive // the report counts them
+		for _, err := range run.Answers() {
+			if err != nil {
+				t.Fatal(err)
+			}
 		}
 		if report := run.Report(); report.Answers != c.rows || report.GapCount != 1-c.rows {
 			t.Errorf("%+v: %+v", c, report)

@@ -110,7 +110,10 @@ func TestWithKeepsAnEngineUntrusted(t *testing.T) {
 	defer server.Close()
 	path, _ := automaton.Compile("<urn:p>", nil)
 	run := pathEngine(t, traverse.Options{Search: traverse.Search{Untrusted: true}}).With(traverse.Search{Limit: 10}).Query(t.Context(), rdf.IRI(server.URL), path)
-	for range run.Answers() { //nolint:revive // only the report matters
+	for _, err := range run.Answers() {
+		if err != nil {
+			t.Fatal(err)
+		}
 	}
 	if gaps := run.Report().Gaps; len(gaps) != 1 || gaps[0].Reason != "private-address" {
 		t.Errorf("gaps %+v", gaps)

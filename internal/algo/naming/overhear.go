@@ -36,8 +36,8 @@ func (t *Table) Overhear(node rdf.Term, url string) (each func(rdf.Triple), done
 		}
 	}
 	return each, func() {
-		if mentioned {
-			heard[node] = heard[node]
+		if known, ok := heard[node]; mentioned && !ok {
+			heard[node] = known // described here, with no label
 		}
 		t.mu.Lock()
 		defer t.mu.Unlock()

@@ -144,7 +144,7 @@ func (t *nodeTables) keep(file string, table nodetable.Table) {
 		t.given = append(t.given, entry.Node)
 	}
 	for _, remark := range table.Remarks {
-		t.notes = append(t.notes, traverse.Note{Kind: string(source.Table), Count: 1, Detail: file + ": " + remark})
+		t.notes = append(t.notes, traverse.Note{Kind: source.Table, Count: 1, Detail: file + ": " + remark})
 	}
 	for _, fault := range table.Faults {
 		detail, _, _ := strings.Cut(fault.Error(), "\n")
@@ -181,5 +181,5 @@ func (j *job) noteTables() {
 	if len(absent) > shown {
 		detail += " and " + results.Number(len(absent)-shown) + " more"
 	}
-	r.Notes = append(r.Notes, traverse.Note{Kind: string(source.NotInData), Count: 1, Detail: detail})
+	r.Notes = append(r.Notes, traverse.Note{Kind: source.NotInData, Count: 1, Detail: detail})
 }

@@ -182,7 +182,7 @@ func noteText(n traverse.Note) string {
 	if n.Count > 1 {
 		times = fmt.Sprintf(" (and %s more)", results.Number(n.Count-1))
 	}
-	switch source.NoteKind(n.Kind) {
+	switch n.Kind {
 	case source.InverseFromDocuments:
 		return "inverse steps ran on documents alone, which may leave out incoming links; --fallback PREFIX=URL asks an endpoint for them"
 	case source.InverseFromLiteral:

@@ -94,7 +94,7 @@ type LabelCount struct {
 type MatchError struct{ Gap ledger.Gap }
 
 func (e *MatchError) Error() string {
-	return e.Gap.URL + ": " + string(e.Gap.Reason) + ": " + e.Gap.Detail
+	return e.Gap.URL + ": " + e.Gap.Reason + ": " + e.Gap.Detail
 }
 
 // Labels undoes [NewFilter].

@@ -297,7 +297,7 @@ func (p *parser) tripleTerm() rdf.Term {
 	defer p.Nest()()
 	var terms [3]rdf.Term
 	for i := range terms {
-		ok := true
+		var ok bool
 		if i == 1 && p.Word() == "a" {
 			p.Pos++
 			terms[i] = rdf.IRI(pathsyntax.Type)

@@ -33,7 +33,7 @@ func (e *evaluation) emptyRow() row { return row{values: e.values.take(e.plan.Wi
 // cloned returns r with values that the caller may change.
 func (e *evaluation) cloned(r row) row {
 	values := e.values.take(len(r.values))
-	for i, id := range r.values { // quicker than copy for a few
+	for i, id := range r.values { //nolint:staticcheck // quicker than copy for a few
 		values[i] = id
 	}
 	r.values = values

@@ -48,7 +48,7 @@ func (pl *planner) modifier(p *pattern, s *scope) Pipeline {
 		}
 		stage.Op, stage.In, stage.Out = Project, append(s.graphSlots(), given.Slots()...), p.Possible.Slots()
 	case algebra.Distinct:
-		if where := part.Parts[0]; where.Possible.Within(p.Possible) && isSet(where, false) && !(pl.Delegated && where == pl.Query.Where) {
+		if where := part.Parts[0]; where.Possible.Within(p.Possible) && isSet(where, false) && (!pl.Delegated || where != pl.Query.Where) {
 			return append(stages, body...)
 		}
 		stage.Op, stage.Out = Distinct, p.Possible.Slots()
