@@ -111,8 +111,8 @@ func TestWithKeepsAnEngineUntrusted(t *testing.T) {
 	path, _ := automaton.Compile("<urn:p>", nil)
 	run := pathEngine(t, traverse.Options{Search: traverse.Search{Untrusted: true}}).With(traverse.Search{Limit: 10}).Query(t.Context(), rdf.IRI(server.URL), path)
 	for _, err := range run.Answers() {
-		if err != nil {
-			t.Fatal(err)
+		if err == nil {
+			t.Error("a private address gave an answer")
 		}
 	}
 	if gaps := run.Report().Gaps; len(gaps) != 1 || gaps[0].Reason != "private-address" {
