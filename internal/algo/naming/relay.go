@@ -220,7 +220,7 @@ func (r *Relay) fetch(ctx context.Context, searched <-chan struct{}) {
 			r.side.Ledger.Requests.Store(r.spent)
 		})
 	}
-	for range run.New(ctx, r.side, r.fetcher.produce).Answers() { //nolint:revive,errcheck // it yields at most an error, which only costs labels
+	for range run.New(ctx, r.side, r.fetcher.produce).Answers() { //nolint:errcheck // it yields at most an error, which only costs labels
 	}
 }
 
